@@ -1,0 +1,1 @@
+"""Sparse variational Bayes for inverse problems governed by PDEs."""

@@ -1,0 +1,1 @@
+"""From a file of measured displacements to a stiffness map."""
