@@ -1,4 +1,11 @@
-"""The two ways in which a computation is refused, and the one way in which it is doubted."""
+"""The package's errors and its warning, and the checks of input that many functions share."""
+
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vbhelpers.arrays import Vector
 
 
 class InputError(ValueError):
@@ -14,3 +21,32 @@ class ForwardSolveError(RuntimeError):
 
 class FitWarning(UserWarning):
     """A result was returned, but something about it needs attention."""
+
+
+def require_positive(name: str, value: object) -> None:
+    if not (isinstance(value, Real) and 0 < float(value) < np.inf):
+        raise InputError(f"{name} must be a positive, finite number, not {value!r}.")
+
+
+def require_count(name: str, value: object, least: int = 1, most: float = np.inf) -> None:
+    if isinstance(value, bool) or not (isinstance(value, Integral) and least <= int(value) <= most):
+        limits = f"of at least {least}" if most == np.inf else f"from {least} to {most}"
+        raise InputError(f"{name} must be a whole number {limits}, not {value!r}.")
+
+
+def require_vector(name: str, values: ArrayLike, size: int | None = None) -> Vector:
+    """Return a read-only copy of `values`, which must be one-dimensional and finite."""
+    try:
+        vector = np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a 1-D array of numbers.") from error
+    if vector.ndim != 1 or vector.size == 0 or size not in (None, vector.size):
+        wanted = "a non-empty 1-D array" if size is None else f"a 1-D array of shape ({size},)"
+        raise InputError(f"{name} must be {wanted}, but its shape is {vector.shape}.")
+    if (bad := np.flatnonzero(~np.isfinite(vector))).size:
+        raise InputError(
+            f"{name} must be finite, but holds {bad.size} NaN or infinite values, "
+            f"the first at index {bad[0]}. Remove or replace them."
+        )
+    vector.flags.writeable = False
+    return vector

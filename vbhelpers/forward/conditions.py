@@ -1,0 +1,114 @@
+"""Boundary conditions and loads. An edge with no condition is free of traction."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from skfem import Basis, LinearForm, MeshQuad
+
+from vbhelpers.arrays import Indices, Matrix, Vector
+from vbhelpers.errors import InputError
+from vbhelpers.forward.mesh import pieces
+
+# Functions take coordinates as scikit-fem gives them: x[0] and x[1].
+Field: TypeAlias = ArrayLike | Callable[[Matrix], ArrayLike]
+Place: TypeAlias = str | Indices | Callable[[Matrix], ArrayLike]
+
+SIDES = {"bottom": (1, np.min), "top": (1, np.max), "left": (0, np.min), "right": (0, np.max)}
+
+
+@dataclass(frozen=True, eq=False)
+class Prescribed:
+    """Displacements imposed on some nodes; a component left as None stays free.
+
+    `where` is "bottom", "top", "left" or "right", a test of the coordinates, or node numbers.
+    """
+
+    where: Place
+    ux: Field | None = None
+    uy: Field | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Traction:
+    """A dead force (tx, ty) per unit undeformed length, on boundary edges between these nodes."""
+
+    where: Place
+    force: Field
+
+
+def nodes_at(mesh: MeshQuad, where: Place) -> Indices:
+    """Return the numbers of the nodes at a place."""
+    if isinstance(where, str):
+        if where not in SIDES:
+            raise InputError(f"{where!r} is not a side; use one of {', '.join(SIDES)}.")
+        axis, extreme = SIDES[where]
+        along = mesh.p[axis]
+        nodes = np.flatnonzero(np.abs(along - extreme(along)) <= 1e-9 * np.ptp(along))
+    else:
+        nodes = np.arange(mesh.nvertices)[np.asarray(where(mesh.p) if callable(where) else where)]
+    if nodes.size == 0:
+        raise InputError("A boundary condition selects no node; check its coordinates.")
+    return nodes
+
+
+def prescribed_values(mesh: MeshQuad, conditions: Sequence[Prescribed]) -> tuple[Indices, Vector]:
+    """Return the fixed degrees of freedom and their values. The last condition on a node wins."""
+    values = np.zeros((mesh.nvertices, 2))
+    fixed = np.zeros(values.shape, dtype=bool)
+    for condition in conditions:
+        nodes = nodes_at(mesh, condition.where)
+        for component, field in enumerate([condition.ux, condition.uy]):
+            if field is not None:
+                values[nodes, component] = _evaluate(field, mesh.p[:, nodes])
+                fixed[nodes, component] = True
+    _require_held(mesh, fixed)
+    return np.flatnonzero(fixed), values[fixed]
+
+
+def load_vector(basis: Basis, tractions: Sequence[Traction], body_force: Field | None) -> Vector:
+    """Return the nodal forces ∫ t·v ds + ∫ b·v dx."""
+    mesh = basis.mesh
+    load = np.zeros(basis.N) if body_force is None else _virtual_work(basis, body_force)
+    for traction in tractions:
+        facets = mesh.boundary_facets()
+        loaded = np.isin(mesh.facets[:, facets], nodes_at(mesh, traction.where)).all(axis=0)
+        if not loaded.any():
+            raise InputError("A traction selects no boundary edge; it needs both ends of one.")
+        load += _virtual_work(basis.boundary(facets[loaded]), traction.force)
+    return load
+
+
+def _virtual_work(basis: Basis, force: Field) -> Vector:
+    def form(v: Any, w: Any) -> Any:
+        density = _evaluate(force, np.asarray(w.x))
+        if density.shape[:1] != (2,):
+            raise InputError(f"A force needs two components (fx, fy), not shape {density.shape}.")
+        return density[0] * v[0] + density[1] * v[1]
+
+    return np.asarray(LinearForm(form).assemble(basis))
+
+
+def _evaluate(field: Field, coordinates: Matrix) -> Matrix:
+    values = np.asarray(field(coordinates) if callable(field) else field, dtype=float)
+    if not np.isfinite(values).all():
+        raise InputError("A boundary condition or load is NaN or infinite; give finite values.")
+    return values
+
+
+def _require_held(mesh: MeshQuad, fixed: Any) -> None:
+    """Refuse supports that let any part of the body slide or turn."""
+    part = pieces(mesh)
+    for number in range(part.max() + 1):
+        nodes = np.unique(mesh.t[:, part == number])
+        points = mesh.p[:, nodes] - mesh.p[:, nodes].mean(axis=1, keepdims=True)
+        x, y = points / np.abs(points).max()
+        motions = np.array([[1 + 0 * x, 0 * x, -y], [0 * x, 1 + 0 * x, x]]).transpose(2, 0, 1)
+        resisted = motions[fixed[nodes]]
+        if len(resisted) < 3 or np.linalg.matrix_rank(resisted, tol=1e-9) < 3:
+            raise InputError(
+                "The body is free to move as a rigid body. Prescribe enough displacements to "
+                "stop it sliding along x, sliding along y and rotating."
+            )

@@ -1,0 +1,51 @@
+"""A Jacobian that is small enough to be stored entry by entry."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_solve, qr
+
+from vbhelpers.arrays import Matrix, Sparse
+
+
+@dataclass(frozen=True, eq=False)
+class DenseJacobian:
+    """G as a (d_y, d_Ψ) matrix."""
+
+    matrix: Matrix
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.matrix.shape[0], self.matrix.shape[1]
+
+    def apply(self, directions: Matrix) -> Matrix:
+        return self.matrix @ directions
+
+    def apply_transpose(self, residuals: Matrix) -> Matrix:
+        return self.matrix.T @ residuals
+
+    def dense(self) -> Matrix:
+        return self.matrix
+
+    def factorise(self, tau: float, root: Sparse) -> "DenseFactorisation":
+        """Return the Cholesky factor of τGᵀG + SᵀS.
+
+        It is the triangle of a QR decomposition of [√τ G; S], which survives where precise data
+        would drown the prior in the round-off of GᵀG.
+        """
+        stacked = np.vstack([np.sqrt(tau) * self.matrix, root.toarray()])
+        triangle = qr(stacked, mode="r")[0][: self.shape[1]]
+        if len(triangle) < self.shape[1] or not np.diag(triangle).all():
+            raise np.linalg.LinAlgError("τGᵀG + R is singular")
+        return DenseFactorisation(triangle)
+
+
+@dataclass(frozen=True, eq=False)
+class DenseFactorisation:
+    triangle: Matrix
+
+    def solve(self, right_side: Matrix) -> Matrix:
+        return np.asarray(cho_solve((self.triangle, False), right_side))
+
+    def log_determinant(self) -> float:
+        return float(2 * np.log(np.abs(np.diag(self.triangle))).sum())

@@ -1,0 +1,237 @@
+"""What the inference needs to know: a model, its data and a prior."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vbhelpers.arrays import Matrix, Sparse, Vector
+from vbhelpers.errors import (
+    FitWarning,
+    ForwardSolveError,
+    InputError,
+    require_count,
+    require_positive,
+    require_vector,
+)
+from vbhelpers.linalg.dense import DenseJacobian
+
+
+class Factorisation(Protocol):
+    """The matrix P = τGᵀG + R, ready for solves."""
+
+    def solve(self, right_side: Matrix) -> Matrix: ...
+
+    def log_determinant(self) -> float: ...
+
+
+class Jacobian(Protocol):
+    """G = ∂y/∂Ψ at one point. Products take a vector, or a matrix with one vector per column."""
+
+    @property
+    def shape(self) -> tuple[int, int]: ...
+
+    def apply(self, directions: Matrix) -> Matrix:
+        """Return Gv."""
+
+    def apply_transpose(self, residuals: Matrix) -> Matrix:
+        """Return Gᵀr."""
+
+    def dense(self) -> Matrix:
+        """Return G as a matrix."""
+
+    def factorise(self, tau: float, root: Sparse) -> Factorisation:
+        """Factorise τGᵀG + R, where R = SᵀS and `root` is S."""
+
+
+@dataclass(frozen=True, eq=False)
+class Linearisation:
+    """The outcome of one forward call. G is worked out only if it is asked for."""
+
+    prediction: Vector
+    derivative: Callable[[], Jacobian]
+    state: Any = None  # what the model needs to start a nearby solve from this one
+
+    @cached_property
+    def jacobian(self) -> Jacobian:
+        return self.derivative()
+
+
+class Model(Protocol):
+    """A map y(Ψ). A subclass writes `linearise` and counts its calls in `forward_calls`."""
+
+    forward_calls: int = 0
+
+    def linearise(self, psi: ArrayLike, start: Any = None) -> Linearisation:
+        """Solve at Ψ, from the `state` of an earlier call if given, or raise ForwardSolveError."""
+
+    def predict(self, psi: ArrayLike) -> Vector:
+        """Return y(Ψ)."""
+        return self.linearise(psi).prediction
+
+    def jacobian(self, psi: ArrayLike) -> Matrix:
+        """Return G(Ψ) as a dense (d_y, d_Ψ) matrix."""
+        return self.linearise(psi).jacobian.dense()
+
+
+class FunctionModel(Model):
+    """A model given as a function y(Ψ) and, if you have one, a function for its Jacobian.
+
+    Without `jacobian`, each G costs 2 d_Ψ further calls of the function, for central differences.
+    If either function raises an exception or returns NaN, the point counts as a failed solve.
+    """
+
+    def __init__(
+        self,
+        function: Callable[[Vector], ArrayLike],
+        jacobian: Callable[[Vector], ArrayLike] | None = None,
+    ) -> None:
+        if not callable(function) or not (jacobian is None or callable(jacobian)):
+            raise InputError("FunctionModel takes functions of psi: f and, optionally, jacobian.")
+        self._function, self._jacobian = function, jacobian
+
+    def linearise(self, psi: ArrayLike, start: Any = None) -> Linearisation:
+        point = require_vector("psi", psi)
+        prediction = self._predict(point)
+        return Linearisation(prediction, lambda: self._differentiate(point, prediction.size))
+
+    def _predict(self, psi: Vector) -> Vector:
+        self.forward_calls += 1
+        prediction = np.atleast_1d(_call("model", self._function, psi))
+        if prediction.ndim != 1:
+            raise InputError(f"The model must return a 1-D array, not shape {prediction.shape}.")
+        return prediction
+
+    def _differentiate(self, psi: Vector, outputs: int) -> DenseJacobian:
+        if self._jacobian is None:
+            warnings.warn(
+                f"No Jacobian was given, so finite differences cost {2 * psi.size} extra forward "
+                "calls for each linearisation. Pass jacobian= to FunctionModel to avoid them.",
+                FitWarning,
+                stacklevel=1,  # one place, so that Python shows it once and not at every step
+            )
+            return DenseJacobian(np.column_stack([self._slope(psi, k) for k in range(psi.size)]))
+        G = _call("Jacobian", self._jacobian, psi)
+        if G.shape != (outputs, psi.size):
+            raise InputError(
+                f"The Jacobian must have shape {(outputs, psi.size)}, one row per datum and one "
+                f"column per unknown, but its shape is {G.shape}."
+            )
+        return DenseJacobian(G)
+
+    def _slope(self, psi: Vector, index: int) -> Vector:
+        step = np.zeros(psi.size)
+        step[index] = 1e-5 * max(1.0, abs(psi[index]))
+        return np.asarray((self._predict(psi + step) - self._predict(psi - step)) / (2 * step[index]))
+
+
+def _call(name: str, function: Callable[[Vector], ArrayLike], psi: Vector) -> Matrix:
+    try:
+        with np.errstate(all="ignore"):
+            result = function(psi.copy())
+        values = np.array(result.toarray() if hasattr(result, "toarray") else result, dtype=float)
+    except Exception as error:
+        raise ForwardSolveError(f"The {name} raised {type(error).__name__}: {error}") from error
+    if not np.isfinite(values).all():
+        raise ForwardSolveError(f"The {name} returned NaN or infinite values.")
+    return values
+
+
+@dataclass(frozen=True, eq=False)
+class Quadratic:
+    """The Gaussian log density −½|SΨ − t|², whose precision matrix is R = SᵀS."""
+
+    root: Sparse
+    target: Vector
+
+    def log_density(self, psi: Vector) -> float:
+        return float(-np.sum((self.root @ psi - self.target) ** 2) / 2)
+
+    def gradient(self, psi: Vector) -> Vector:
+        return np.asarray(self.root.T @ (self.target - self.root @ psi))
+
+    def apply(self, directions: Matrix) -> Matrix:
+        """Return Rv."""
+        return np.asarray(self.root.T @ (self.root @ directions))
+
+
+class Prior(Protocol):
+    """A prior on Ψ, which may be smoothed by an ε that is lowered as the fit proceeds."""
+
+    @property
+    def epsilons(self) -> tuple[float, ...]:
+        """The values of ε, one per step; the last is kept from there on."""
+
+    def default_start(self) -> Vector:
+        """Return where a fit starts; a single value if the number of unknowns is not known."""
+
+    def log_density(self, psi: Vector, epsilon: float) -> float:
+        """Return ln p(Ψ), up to a constant."""
+
+    def quadratic(self, psi: Vector, epsilon: float) -> Quadratic:
+        """Return the Gaussian that stands in for the prior near Ψ."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """An inverse problem: data = model(Ψ) + noise.
+
+    Args:
+        model: The map from unknowns to observations.
+        data: The observations ŷ, a 1-D array.
+        prior: A `JumpPrior` or a `GaussianPrior`.
+        noise_std: The standard deviation of the noise, or None to infer it.
+        start: Where the fit starts; by default the prior's mean.
+        first_precision: λ₀₁, the prior precision of the first reduced coordinate. By default
+            1e-10; under a `GaussianPrior` the coordinates then take that prior instead.
+        noise_prior: (a₀, b₀) of the Gamma prior on the noise precision τ.
+        discount: How many data are worth one independent datum, if their noise is correlated.
+        nuisance: How many of the unknowns, at the end of Ψ, are fitted but not reported.
+        relative: Whether only differences of Ψ are determined; it is then reported with mean 0.
+        truth: The Ψ behind synthetic data. It is for scoring, and the fit never reads it.
+        true_noise_std: Likewise, the size of the noise in synthetic data.
+    """
+
+    model: Model
+    data: Vector
+    prior: Prior
+    noise_std: float | None = None
+    _: KW_ONLY
+    start: Vector | None = None
+    first_precision: float | None = None
+    noise_prior: tuple[float, float] = (0.0, 0.0)
+    discount: float = 1.0
+    nuisance: int = 0
+    relative: bool = False
+    truth: Vector | None = None
+    true_noise_std: float | None = None
+
+    def __post_init__(self) -> None:
+        if not hasattr(self.model, "linearise"):
+            raise InputError("model must be a Model; wrap a plain function in vb.FunctionModel.")
+        if not hasattr(self.prior, "quadratic"):
+            raise InputError("prior must be a vb.GaussianPrior or a vb.JumpPrior.")
+        object.__setattr__(self, "data", require_vector("data", self.data))
+        for name in ("noise_std", "first_precision", "discount"):
+            if getattr(self, name) is not None:
+                require_positive(name, getattr(self, name))
+        if len(self.noise_prior) != 2 or not all(0 <= value < np.inf for value in self.noise_prior):
+            raise InputError(f"noise_prior must be two numbers ≥ 0, not {self.noise_prior}.")
+        require_count("nuisance", self.nuisance, 0, self.initial_guess().size - 1)
+
+    def initial_guess(self) -> Vector:
+        """Return the Ψ from which a fit starts."""
+        default = self.prior.default_start()
+        size = default.size if default.ndim else getattr(self.model, "size", None)
+        if self.start is not None:
+            return require_vector("start", self.start, size)
+        if size is None:
+            raise InputError(
+                "The number of unknowns is not known: give the prior's mean as an array with "
+                "one value per unknown, such as np.zeros(n)."
+            )
+        return np.broadcast_to(default, size).copy()
