@@ -1,0 +1,109 @@
+"""From bytes to lines, from a line to cells, and from cells to numbers."""
+
+import codecs
+import csv
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from vbhelpers.arrays import Vector
+from vbhelpers.errors import InputError
+
+SEPARATORS = ("\t", ";", "|", ",", " ")  # the last two also occur inside cells
+NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’\s]*([eEdD][-+−]?\d+)?")
+MISSING = re.compile(
+    r"|[-+]?(nan(\(\w*\))?|inf|infinity|∞|1[.,]#\w+)|n[/.]?a\.?|<na>|n\. def\.|null|none|missing"
+    r"|[-–—?*.]+|#(n/a|nv|div/0!|[a-z]+[!?])",
+    re.IGNORECASE,
+)
+_TRUTH = {"true": 1.0, "yes": 1.0, "wahr": 1.0, "false": 0.0, "no": 0.0, "falsch": 0.0}
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}([.'’\s]\d{3})+(,\d*)?"),
+}
+
+
+def decode(content: bytes) -> str:
+    """Return the text of a file, with every kind of line break as "\\n"."""
+    try:
+        text = content.decode(_encoding(content))
+    except UnicodeDecodeError:
+        # Digits are the same in all code pages, and so is µ in those of Windows.
+        text = content.decode("cp1252", errors="replace")
+    text = text.rstrip("\x1a").replace("\ufeff", "")  # an end-of-file mark, byte-order marks
+    if re.search(r"[\x00-\x08\x0e-\x1b]", text):
+        raise InputError("The file is binary or damaged. Export a text table, .npz or .mat.")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    start = content[:1000]  # without a mark, UTF-16 shows by a zero in every other byte
+    if start.count(0) > len(start) / 3:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return "utf-8"
+
+
+def split(line: str, separator: str) -> list[str]:
+    """Return the cells of a line without their quotes and padding."""
+    if separator == " ":
+        cells = re.findall(r'"[^"]*"|\S+', line) if '"' in line else line.split()
+    elif '"' in line:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(separator)
+    return [cell.strip().strip("\"'").strip() for cell in cells]
+
+
+def find_separator(lines: Sequence[str]) -> str:
+    """Return the first separator that cuts a good share of the lines into several numbers."""
+    sample = lines[:: len(lines) // 500 + 1]
+    scores = [
+        sum(sum(map(bool, map(NUMBER.fullmatch, split(line, separator)))) >= 3 for line in sample)
+        for separator in SEPARATORS
+    ]
+    return next(s for s, score in zip(SEPARATORS, scores, strict=True) if score >= max(scores) / 2)
+
+
+def to_numbers(cells: Sequence[str], line_numbers: Sequence[int]) -> Vector:
+    """Return the cells as numbers, with NaN for the missing ones.
+
+    All cells must share one decimal mark, which is what tells 1,234 from 1234.
+    """
+    with suppress(ValueError):
+        return np.array([cell or "nan" for cell in cells], dtype=float)
+    point, comma = ([_number(cell, mark) for cell in cells] for mark in ".,")
+    if None in point and None in comma:
+        index = min(point, comma, key=lambda values: values.count(None)).index(None)
+        raise InputError(
+            f'Line {line_numbers[index]} has "{cells[index][:40]}", which is not a number written '
+            "like the others. Correct it, or leave the cell empty if the point is lost."
+        )
+    commas = [index for index, cell in enumerate(cells) if "," in cell]
+    if None in point or None in comma or not commas:
+        return np.array(comma if None in point else point, dtype=float)
+    if any("." in cell for cell in cells):
+        raise InputError(
+            f'The comma of "{cells[commas[0]]}" in line {line_numbers[commas[0]]} could mark '
+            "decimals or thousands. Save the table without thousands separators."
+        )
+    return np.array(comma, dtype=float)
+
+
+def _number(cell: str, decimal_mark: str) -> float | None:
+    if not NUMBER.fullmatch(cell):
+        return np.nan if MISSING.fullmatch(cell) else _TRUTH.get(cell.lower())
+    cell = cell.replace("−", "-").lower().replace("d", "e")  # Fortran writes 1.5D-03
+    if _GROUPED[decimal_mark].fullmatch(cell):
+        cell = re.sub(rf"[^-\d{decimal_mark}]", "", cell)
+    if decimal_mark == "," and "." in cell:
+        return None
+    try:
+        return float(cell.replace(decimal_mark, "."))
+    except ValueError:
+        return None

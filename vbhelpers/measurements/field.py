@@ -1,0 +1,71 @@
+"""Measured displacements at points in a plane, whichever file they came from."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vbhelpers.arrays import Matrix
+from vbhelpers.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class DisplacementField:
+    """The valid points of a measurement and their displacements, both (n, 2) and in one unit.
+
+    The rows are sorted by y and then x, so that no result depends on the order of a file.
+    `lost` counts the points that were dropped, and `lost_points` holds the positions of those
+    whose position is known. `notes` says what was converted, dropped or assumed.
+    """
+
+    points: Matrix
+    displacements: Matrix
+    columns: tuple[str, ...] = ("x", "y", "ux", "uy")
+    unit: str = ""
+    lost: int = 0
+    lost_points: Matrix = field(default_factory=lambda: np.empty((0, 2)))
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        points = _pairs("points", self.points)
+        displacements = _pairs("displacements", self.displacements)
+        lost_points = _pairs("lost_points", self.lost_points)
+        if len(points) != len(displacements):
+            raise InputError(
+                f"There are {len(points)} points but {len(displacements)} displacements. "
+                "Give one displacement for each point."
+            )
+        order = np.lexsort(points.T)
+        _refuse_repeats(points[order])
+        object.__setattr__(self, "points", points[order])
+        object.__setattr__(self, "displacements", displacements[order])
+        object.__setattr__(self, "lost_points", lost_points[np.lexsort(lost_points.T)])
+
+    def describe(self) -> str:
+        """Return a few lines that say what was read."""
+        taken = ", ".join(f'"{name}"' for name in self.columns)
+        unit = f"lengths in {self.unit}" if self.unit else "no unit given"
+        counts = f"{len(self.points)} valid points, {self.lost} lost; {unit}."
+        return "\n".join([f"Columns taken as x, y, ux, uy: {taken}.", counts, *self.notes])
+
+
+def _pairs(name: str, values: ArrayLike) -> Matrix:
+    try:
+        pairs: Matrix = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"`{name}` must be an array of numbers with shape (n, 2).") from None
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        raise InputError(f"`{name}` must have shape (n, 2), not {pairs.shape}.")
+    if not np.isfinite(pairs).all():
+        raise InputError(f"`{name}` holds NaN or infinite values. Leave those points out.")
+    return pairs
+
+
+def _refuse_repeats(ordered: Matrix) -> None:
+    repeats = ordered[1:][(ordered[1:] == ordered[:-1]).all(axis=1)]
+    if len(repeats):
+        x, y = repeats[0]
+        raise InputError(
+            f"Points are repeated: {len(repeats)} of {len(ordered)}, the first at ({x:g}, {y:g}). "
+            "Give one load step, with each point once and enough digits to tell them apart."
+        )
