@@ -1,0 +1,1 @@
+"""Commands for people who work on the course. Run each as `python -m tools.NAME`."""

@@ -1,0 +1,55 @@
+"""Reading a lesson's prose and exercises, in the markup that CONTRIBUTING.md describes."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import nbformat
+
+from vbhelpers.course.lessons import SOLUTION
+
+EXERCISE_HEADING = re.compile(r"^### Exercise (\d+\.\d+)", re.MULTILINE)
+SECTION_END = re.compile(r"^#{1,3} ", re.MULTILINE)
+CHECK_CALL = re.compile(r'^check\("(?P<label>[\d.]+)", (?P<function>\w+)\)$', re.MULTILINE)
+
+
+@dataclass
+class WrittenExercise:
+    """The Markdown and the code between an exercise's heading and the next heading."""
+
+    label: str
+    text: str = ""
+    code: str = ""
+
+    @property
+    def solution_code(self) -> str:
+        solution = "\n".join(SOLUTION.findall(self.text))
+        return "\n".join(re.findall(r"```python\n(.*?)```", solution, re.DOTALL)[:1])
+
+
+def read(path: Path) -> nbformat.NotebookNode:
+    notebook: nbformat.NotebookNode = nbformat.read(path, as_version=4)
+    return notebook
+
+
+def prose(notebook: nbformat.NotebookNode) -> str:
+    return "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+
+
+def exercises(notebook: nbformat.NotebookNode) -> list[WrittenExercise]:
+    found: list[WrittenExercise] = []
+    current = WrittenExercise("outside any exercise")
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            current.code += cell.source + "\n"
+            continue
+        in_code_block = False
+        for line in cell.source.splitlines():
+            in_code_block ^= line.startswith("```")
+            if heading := EXERCISE_HEADING.match(line):
+                current = WrittenExercise(heading[1])
+                found.append(current)
+            elif SECTION_END.match(line) and not in_code_block:
+                current = WrittenExercise("outside any exercise")
+            current.text += line + "\n"
+    return found

@@ -1,0 +1,1 @@
+"""One module a lesson, named after its notebook, each with a dictionary `EXERCISES`."""
