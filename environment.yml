@@ -1,0 +1,20 @@
+# From this folder: conda env create -f environment.yml
+name: vbhelpers
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - arviz-stats>=0.8
+  - ipywidgets>=8.1
+  - joblib>=1.4
+  - jupyterlab>=4.2
+  - matplotlib-base>=3.10.7
+  - numpy>=2.0
+  - scikit-fem>=11.0
+  - scipy>=1.13
+  - threadpoolctl>=3.5
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - --editable .
