@@ -21,6 +21,12 @@ def notebook_paths() -> list[Path]:
     return sorted((MATERIAL / "notebooks").glob("[0-9][0-9]_*.ipynb"))
 
 
+def doc_paths() -> list[Path]:
+    """Return the pages of documentation and their pictures."""
+    paths = (MATERIAL / "docs").rglob("[!.]*")
+    return sorted(path for path in paths if path.is_file() and not path.parent.name.startswith("."))
+
+
 def number_and_topic(notebook: Path) -> tuple[int, str]:
     """Return (2, "adjoints") for `02_adjoints.ipynb`."""
     number, topic = notebook.stem.split("_", 1)

@@ -1,0 +1,65 @@
+"""Giving a student their own copy of the course."""
+
+import os
+from pathlib import Path
+
+from vbhelpers.course.lessons import MATERIAL, doc_paths, notebook_paths
+from vbhelpers.course.relocation import relocated
+from vbhelpers.errors import InputError
+
+
+def run_course(directory: Path, solutions: bool, open_lab: bool) -> int:
+    """Copy the course to `directory`, say so, and open it. Return the exit status."""
+    directory = directory.expanduser().resolve()
+    kept = copy_course(directory, solutions)
+    print(f"The course is in {directory}")
+    if kept:
+        print("These differ from the originals and were left as they are:", *kept, sep="\n  ")
+        print("For a fresh copy of one, rename it and run this command again.")
+    if open_lab:
+        _open_lab(directory)
+    return 0
+
+
+def copy_course(directory: Path, solutions: bool) -> list[str]:
+    """Put the lessons and docs in `directory`. Return the changed files, which are left alone."""
+    if directory == MATERIAL or directory.is_relative_to(MATERIAL / "notebooks"):
+        raise InputError(f"{directory} holds the original course. Name another folder.")
+    places = {path: path.name for path in notebook_paths()}
+    places |= {path: path.relative_to(MATERIAL).as_posix() for path in doc_paths()}
+    kept = []
+    try:
+        for source, place in places.items():
+            target = directory / place
+            versions = {choice: relocated(source, places, choice) for choice in (True, False)}
+            if target.exists() and target.read_bytes() not in versions.values():
+                kept.append(place)
+            else:
+                _write(target, versions[solutions])
+    except OSError as error:
+        raise InputError(
+            f"Cannot copy the course to {directory}: {error.strerror} ({error.filename}). "
+            "Name a folder, new or existing, that you can write in."
+        ) from error
+    return kept
+
+
+def _write(target: Path, contents: bytes) -> None:
+    # A half-written file would look like a student's work, and never be replaced.
+    target.parent.mkdir(parents=True, exist_ok=True)
+    partial = target.with_name(f".{target.name}.partial")
+    partial.write_bytes(contents)
+    partial.replace(target)
+
+
+def _open_lab(directory: Path) -> None:
+    os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"  # this environment's kernel, not an older one
+    from jupyterlab.labapp import LabApp  # slow to import, and not needed for copying
+
+    LabApp.launch_instance(
+        [
+            f"--ServerApp.root_dir={directory}",
+            f"--LabApp.default_url=/lab/tree/{notebook_paths()[0].name}",
+            "--allow-root",  # in a container there is often no other user
+        ]
+    )
