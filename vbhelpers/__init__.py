@@ -1,1 +1,39 @@
 """Sparse variational Bayes for inverse problems governed by PDEs."""
+
+from vbhelpers import examples, forward
+from vbhelpers.errors import FitWarning, ForwardSolveError, InputError
+from vbhelpers.inference.fit import fit
+from vbhelpers.inference.full import FullPosterior
+from vbhelpers.inference.posterior import Posterior
+from vbhelpers.inference.priors import GaussianPrior, JumpPrior
+from vbhelpers.inference.subspace import SubspacePosterior
+from vbhelpers.problem import FunctionModel, Linearisation, Model, Problem
+from vbhelpers.storage import load
+from vbhelpers.validation.coverage import edge_cells, score
+from vbhelpers.validation.derivatives import check_derivatives
+from vbhelpers.validation.importance import importance_sample
+from vbhelpers.validation.mcmc import mcmc_sample
+
+__all__ = [
+    "FitWarning",
+    "ForwardSolveError",
+    "FullPosterior",
+    "FunctionModel",
+    "GaussianPrior",
+    "InputError",
+    "JumpPrior",
+    "Linearisation",
+    "Model",
+    "Posterior",
+    "Problem",
+    "SubspacePosterior",
+    "check_derivatives",
+    "edge_cells",
+    "examples",
+    "fit",
+    "forward",
+    "importance_sample",
+    "load",
+    "mcmc_sample",
+    "score",
+]

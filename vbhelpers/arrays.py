@@ -3,10 +3,17 @@
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Vector: TypeAlias = NDArray[np.float64]
 Matrix: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 Sparse: TypeAlias = Any  # any of SciPy's sparse matrices and arrays, which ship without types
+
+
+def frozen(values: ArrayLike) -> NDArray[Any]:
+    """Return a read-only copy, for results that must not change after they are made."""
+    array = np.array(values)
+    array.flags.writeable = False
+    return array

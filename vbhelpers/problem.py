@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -55,6 +55,7 @@ class Linearisation:
     prediction: Vector
     derivative: Callable[[], Jacobian]
     state: Any = None  # what the model needs to start a nearby solve from this one
+    derivative_calls: int = 0  # further forward calls that G costs
 
     @cached_property
     def jacobian(self) -> Jacobian:
@@ -62,9 +63,7 @@ class Linearisation:
 
 
 class Model(Protocol):
-    """A map y(Ψ). A subclass writes `linearise` and counts its calls in `forward_calls`."""
-
-    forward_calls: int = 0
+    """A map y(Ψ). A subclass writes `linearise`, and inherits the rest."""
 
     def linearise(self, psi: ArrayLike, start: Any = None) -> Linearisation:
         """Solve at Ψ, from the `state` of an earlier call if given, or raise ForwardSolveError."""
@@ -93,11 +92,14 @@ class FunctionModel(Model):
         if not callable(function) or not (jacobian is None or callable(jacobian)):
             raise InputError("FunctionModel takes functions of psi: f and, optionally, jacobian.")
         self._function, self._jacobian = function, jacobian
+        self.forward_calls = 0
 
     def linearise(self, psi: ArrayLike, start: Any = None) -> Linearisation:
         point = require_vector("psi", psi)
         prediction = self._predict(point)
-        return Linearisation(prediction, lambda: self._differentiate(point, prediction.size))
+        derivative = partial(self._differentiate, point, prediction.size)
+        extra_calls = 2 * point.size if self._jacobian is None else 0
+        return Linearisation(prediction, derivative, derivative_calls=extra_calls)
 
     def _predict(self, psi: Vector) -> Vector:
         self.forward_calls += 1
@@ -126,7 +128,9 @@ class FunctionModel(Model):
     def _slope(self, psi: Vector, index: int) -> Vector:
         step = np.zeros(psi.size)
         step[index] = 1e-5 * max(1.0, abs(psi[index]))
-        return np.asarray((self._predict(psi + step) - self._predict(psi - step)) / (2 * step[index]))
+        return np.asarray(
+            (self._predict(psi + step) - self._predict(psi - step)) / (2 * step[index])
+        )
 
 
 def _call(name: str, function: Callable[[Vector], ArrayLike], psi: Vector) -> Matrix:
@@ -165,6 +169,10 @@ class Prior(Protocol):
     @property
     def epsilons(self) -> tuple[float, ...]:
         """The values of ε, one per step; the last is kept from there on."""
+
+    @property
+    def is_gaussian(self) -> bool:
+        """Whether `quadratic` is the prior itself, wherever it is asked for."""
 
     def default_start(self) -> Vector:
         """Return where a fit starts; a single value if the number of unknowns is not known."""

@@ -61,15 +61,20 @@ class ElasticModel(Model):
         self.unknown: Indices = np.setdiff1d(np.arange(mesh.nelements), list(self.known))
         self.uncertain, self.correction_unit = np.asarray(uncertain, np.intp), correction_unit
         self.size = self.unknown.size + self.uncertain.size
+        self.forward_calls = 0
 
         basis = Basis(mesh, ElementVector(ElementQuad1()), intorder=3)  # 2 x 2 Gauss points
         supports = [c for c in conditions if isinstance(c, Prescribed)]
         self.fixed, self.values = prescribed_values(mesh, supports)
         if not np.isin(self.uncertain, self.fixed).all():
             raise InputError("Only prescribed degrees of freedom can be uncertain.")
-        self.load = load_vector(basis, [c for c in conditions if isinstance(c, Traction)], body_force)
+        self.load = load_vector(
+            basis, [c for c in conditions if isinstance(c, Traction)], body_force
+        )
         positions = np.repeat(mesh.p.T, 2, axis=0)
-        self.assembler = Assembler(np.ascontiguousarray(basis.element_dofs.T), positions, self.fixed)
+        self.assembler = Assembler(
+            np.ascontiguousarray(basis.element_dofs.T), positions, self.fixed
+        )
         self.free = self.assembler.free
         if self.free.size == 0:
             raise InputError("Every displacement is prescribed; use a finer mesh.")
@@ -142,5 +147,7 @@ class ElasticModel(Model):
         """Return Q, D and the order of elimination, which do not depend on Ψ."""
         unseen = sparse.csr_matrix((self.observation.shape[0], self.unknown.size))
         direct = self.correction_unit * self.observation[:, self.uncertain]
-        order = self.assembler.elimination_order(self.unknown, neighbours(self.mesh), self.uncertain)
+        order = self.assembler.elimination_order(
+            self.unknown, neighbours(self.mesh), self.uncertain
+        )
         return self.observation[:, self.free], sparse.hstack([unseen, direct], format="csr"), order

@@ -61,9 +61,9 @@ class SparseJacobian:
     def factorise(self, tau: float, root: Sparse) -> "SparseFactorisation":
         """Factorise a sparse system whose last block answers (τGᵀG + R) Δμ = g, with R = SᵀS.
 
-            [ K     0    B         ] [δU]   [ 0   ]
-            [ QᵀQ   Kᵀ   QᵀD       ] [ν ] = [ 0   ]
-            [ DᵀQ   Bᵀ   DᵀD + R/τ ] [Δμ]   [ g/τ ]
+        [ K     0    B         ] [δU]   [ 0   ]
+        [ QᵀQ   Kᵀ   QᵀD       ] [ν ] = [ 0   ]
+        [ DᵀQ   Bᵀ   DᵀD + R/τ ] [Δμ]   [ g/τ ]
         """
         scale = 10 / np.abs(self.K.diagonal()).mean()  # so that pivoting would favour K
         K, B, Q, D = scale * self.K, scale * self.B, self.Q, self.D

@@ -1,0 +1,1 @@
+"""The method: the mean, the subspace, the variational updates and the posterior they give."""

@@ -1,0 +1,36 @@
+"""The prior precisions of the reduced coordinates, and how many coordinates to keep."""
+
+import numpy as np
+
+from vbhelpers.arrays import Vector
+
+THRESHOLD = 0.01
+PATIENCE = 5
+
+
+def prior_schedule(first_precision: float, curvatures: Vector) -> Vector:
+    """Return λ₀ᵢ = max(λ₀₁, λᵢ₋₁ − λ₀,ᵢ₋₁), given `curvatures` λᵢ − λ₀ᵢ = ⟨τ⟩|Gwᵢ|²."""
+    return np.maximum(first_precision, np.concatenate([[0.0], curvatures[:-1]]))
+
+
+def divergences(prior_precisions: Vector, precisions: Vector) -> Vector:
+    """Return kᵢ = KL(p(Θᵢ) ‖ q(Θᵢ)) = ½(ρᵢ − 1 − ln ρᵢ), with ρᵢ = λᵢ/λ₀ᵢ."""
+    excess = precisions / prior_precisions - 1
+    return np.asarray(excess - np.log1p(excess)) / 2
+
+
+def information_gain(prior_precisions: Vector, precisions: Vector) -> Vector:
+    """Return I(d) = k_d / Σᵢ≤d kᵢ for d = 1, 2, …; 1 for as long as nothing has been learnt."""
+    each = divergences(prior_precisions, precisions)
+    total = np.cumsum(each)
+    return np.asarray(np.divide(each, total, out=np.ones_like(each), where=total > 1e-24))
+
+
+def stopping_dimension(gains: Vector) -> int | None:
+    """Return the first d at which I has been under 1% five times running, if there is one."""
+    run = 0
+    for d, gain in enumerate(gains, start=1):
+        run = run + 1 if gain < THRESHOLD else 0
+        if run == PATIENCE:
+            return d
+    return None

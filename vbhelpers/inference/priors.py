@@ -1,0 +1,111 @@
+"""Priors on the field Ψ."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from vbhelpers.arrays import Sparse, Vector
+from vbhelpers.errors import InputError, require_count, require_positive, require_vector
+from vbhelpers.problem import Quadratic
+
+
+class GaussianPrior:
+    """Independent normal priors. `mean` and `std` are numbers, or arrays with one per unknown."""
+
+    epsilons = (0.0,)
+    is_gaussian = True
+
+    def __init__(self, mean: ArrayLike, std: ArrayLike) -> None:
+        given = {"The prior's mean": mean, "The prior's std": std}
+        sizes = {require_vector(name, np.atleast_1d(value)).size for name, value in given.items()}
+        if len(sizes - {1}) > 1:
+            raise InputError(
+                f"The prior's mean has shape {np.shape(mean)} and its std {np.shape(std)}; "
+                "give one std for all unknowns, or one for each."
+            )
+        self.mean, self.std = np.broadcast_arrays(np.array(mean, float), np.array(std, float))
+        if not np.all(self.std > 0):
+            raise InputError("The prior's std must be positive.")
+
+    def default_start(self) -> Vector:
+        return self.mean
+
+    def log_density(self, psi: Vector, epsilon: float = 0.0) -> float:
+        return self.quadratic(psi).log_density(psi)
+
+    def quadratic(self, psi: Vector, epsilon: float = 0.0) -> Quadratic:
+        inverse_std = np.ones(psi.size) / self.std
+        return Quadratic(sparse.diags(inverse_std, format="csr"), inverse_std * self.mean)
+
+
+@dataclass(frozen=True, eq=False)
+class JumpPrior:
+    """The paper's prior: a field is flat almost everywhere, but may jump by any amount.
+
+    Each jump between neighbours, LΨ + `offset`, is N(0, 1/φ) with its own φ ~ Gamma(0, ε²/2).
+    Jumps much smaller than ε count as flat. A fit starts from `first_epsilon` and multiplies ε
+    by `shrink` at each step until it reaches `epsilon`. `extra` is a Gaussian factor, for what
+    the jumps say nothing about. Build one with `from_pairs`.
+    """
+
+    L: Sparse
+    offset: Vector
+    epsilon: float = 0.02
+    first_epsilon: float = 0.3
+    shrink: float = 0.6
+    extra: Quadratic | None = None
+    is_gaussian = False
+
+    def __post_init__(self) -> None:
+        require_positive("epsilon", self.epsilon)
+        require_positive("first_epsilon", self.first_epsilon)
+        if not 0 < self.shrink < 1:
+            raise InputError(f"shrink must lie between 0 and 1, not {self.shrink}.")
+
+    @classmethod
+    def from_pairs(
+        cls, pairs: ArrayLike, cells: int, known: Mapping[int, float] | None = None
+    ) -> "JumpPrior":
+        """Link pairs (k, l) of neighbouring cells. Cells of `known` value are left out of Ψ."""
+        require_count("cells", cells, 2)
+        links, known = np.asarray(pairs), dict(known or {})
+        shaped = links.ndim == 2 and links.shape[1] == 2 and links.size and links.dtype.kind in "iu"
+        if not shaped or links.min() < 0 or links.max() >= cells:
+            raise InputError(f"pairs must have shape (n, 2) and hold cell numbers below {cells}.")
+        links = links[~np.isin(links, list(known)).all(axis=1)]
+        entries = (np.tile([1.0, -1.0], len(links)), links.ravel(), 2 * np.arange(len(links) + 1))
+        L = sparse.csr_matrix(entries, shape=(len(links), cells))
+        offset = L[:, list(known)] @ np.array(list(known.values()))
+        return cls(L[:, np.setdiff1d(np.arange(cells), list(known))], offset)
+
+    @property
+    def epsilons(self) -> tuple[float, ...]:
+        steps = np.ceil(np.log(self.epsilon / self.first_epsilon) / np.log(self.shrink) - 1e-9)
+        return (*(self.first_epsilon * self.shrink**k for k in range(int(steps))), self.epsilon)
+
+    def default_start(self) -> Vector:
+        return np.zeros(self.L.shape[1])
+
+    def jumps(self, psi: Vector) -> Vector:
+        return np.asarray(self.L @ psi + self.offset)
+
+    def precisions(self, psi: Vector, epsilon: float) -> Vector:
+        """Return ⟨φ⟩ = 1/(jump² + ε²), the expectation step."""
+        return 1 / (self.jumps(psi) ** 2 + epsilon**2)
+
+    def log_density(self, psi: Vector, epsilon: float) -> float:
+        """Return −½ Σ ln(jump² + ε²), which is ln p(Ψ) with every φ integrated out."""
+        extra = self.extra.log_density(psi) if self.extra else 0.0
+        return float(np.log(self.precisions(psi, epsilon)).sum() / 2 + extra)
+
+    def quadratic(self, psi: Vector, epsilon: float) -> Quadratic:
+        """Return the Gaussian with R = Lᵀ⟨Φ⟩L."""
+        weights = np.sqrt(self.precisions(psi, epsilon))
+        root, target = sparse.diags(weights) @ self.L, -weights * self.offset
+        if self.extra:
+            root = sparse.vstack([root, self.extra.root], format="csr")
+            target = np.concatenate([target, self.extra.target])
+        return Quadratic(root, target)

@@ -1,0 +1,73 @@
+"""Running long work: a progress bar, and parallel workers."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from joblib import Parallel, delayed
+from threadpoolctl import threadpool_limits
+
+from vbhelpers.errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+QUIET_SECONDS = 1.5  # work that ends sooner shows no bar
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+def with_progress(
+    items: Iterable[Item], description: str, total: int | None, show: bool
+) -> Iterator[Item]:
+    """Yield the items, and show a bar if they turn out to take a while."""
+    began, bar = time.monotonic(), None
+    try:
+        for done, item in enumerate(items):
+            if bar is not None:
+                bar.update()
+            elif show and time.monotonic() - began > QUIET_SECONDS:
+                bar = _open_bar(desc=description, total=total, initial=done, leave=False)
+            yield item
+    finally:
+        if bar is not None:
+            bar.close()
+
+
+def _open_bar(**options: Any) -> Any:
+    from tqdm.auto import tqdm  # in a notebook this loads ipywidgets, so it waits until needed
+
+    if not hasattr(tqdm, "colour"):  # only the notebook's bar has this property
+        return tqdm(disable=None, **options)
+    # Show the widget without tqdm's text stand-in, whose timings would be saved in the notebook.
+    from IPython.display import publish_display_data
+
+    bar = tqdm(display=False, **options)
+    view = {"version_major": 2, "version_minor": 0, "model_id": bar.container.model_id}
+    publish_display_data({WIDGET_VIEW: view})  # type: ignore[no-untyped-call]
+    bar.displayed = True
+    return bar
+
+
+def parallel_map(
+    function: Callable[[Item], Result],
+    items: Sequence[Item],
+    n_jobs: int,
+    description: str,
+    show: bool,
+) -> list[Result]:
+    """Apply a function to each item through joblib. The results do not depend on `n_jobs`."""
+    require_jobs(n_jobs)
+    workers = Parallel(n_jobs, return_as="generator", max_nbytes=None)
+    results = workers(delayed(_on_one_thread)(function, item) for item in items)
+    return list(with_progress(results, description, len(items), show))
+
+
+def require_jobs(n_jobs: int) -> None:
+    if not isinstance(n_jobs, int) or n_jobs == 0:
+        raise InputError(f"n_jobs must be a number of workers, or -1 for all, not {n_jobs!r}.")
+
+
+def _on_one_thread(function: Callable[[Item], Result], item: Item) -> Result:
+    # Round-off depends on the number of BLAS threads, and joblib would vary that with n_jobs.
+    with threadpool_limits(1):
+        return function(item)

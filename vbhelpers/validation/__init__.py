@@ -1,0 +1,1 @@
+"""Checks of a fitted posterior against the exact one, and against a known truth."""

@@ -1,0 +1,166 @@
+"""Importance sampling: weigh draws from the fitted Gaussian by the exact posterior."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.special import logsumexp
+
+from vbhelpers.arrays import Matrix, Vector, frozen
+from vbhelpers.errors import ForwardSolveError, InputError, require_count
+from vbhelpers.inference.posterior import Posterior
+from vbhelpers.problem import Problem
+from vbhelpers.running import parallel_map
+from vbhelpers.validation.target import Target, target_of
+from vbhelpers.validation.weights import effective_sample_size, normalise, pareto_k, temper
+
+LARGEST_K = 0.7
+FEWEST_EFFECTIVE = 100  # samples; fewer leave a mean uncertain by over a tenth of its std
+SAMPLES_PER_DIMENSION = 4  # the fewest with which a proposal's covariance can be refitted
+BATCHES = 20
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ImportanceCheck:
+    """The result of `importance_sample`, from its last round.
+
+    Attributes:
+        target: Which posterior was sampled, in words.
+        ess: The effective share of the samples, in (0, 1].
+        ess_history: The ESS of every round.
+        pareto_k: The shape of the weights' tail.
+        reliable: Whether k is under 0.7 and at least 100 samples are effective.
+        mean: The weighted mean of each unknown.
+        std: Its weighted standard deviation.
+        mean_error: The Monte Carlo standard error of `mean`.
+        log_evidence: ln p(ŷ), without the infinite constants of improper priors.
+        log_evidence_error: Its Monte Carlo standard error.
+        coordinates: The draws, one per row: Θ for a subspace, otherwise Ψ − μ.
+        log_weights: ln w of each draw.
+        failures: Draws, in all rounds, whose forward solve failed and whose weight is zero.
+        forward_calls: Calls in all rounds, and one at the mean.
+    """
+
+    target: str
+    ess: float
+    ess_history: tuple[float, ...]
+    pareto_k: float
+    reliable: bool
+    mean: Vector
+    std: Vector
+    mean_error: Vector
+    log_evidence: float
+    log_evidence_error: float
+    coordinates: Matrix
+    log_weights: Vector
+    failures: int
+    forward_calls: int
+
+    def __repr__(self) -> str:
+        verdict = "reliable" if self.reliable else "NOT reliable"
+        return (
+            f"<ESS {self.ess:.2g}, Pareto k {self.pareto_k:.1f}, {verdict}. Target: {self.target}>"
+        )
+
+
+def importance_sample(
+    problem: Problem,
+    posterior: Posterior,
+    n_samples: int = 2000,
+    rounds: int = 0,
+    seed: int = 0,
+    n_jobs: int = 1,
+    *,
+    free_edges: bool = False,
+    progress: bool = True,
+) -> ImportanceCheck:
+    """Check a posterior, and correct it, at one forward call per sample.
+
+    Args:
+        problem: The problem that was fitted.
+        posterior: Its fit, which is the first proposal.
+        n_samples: Draws in each round.
+        rounds: How often the proposal is refitted to the weighted draws before the last round.
+        seed: Seeds the draws.
+        n_jobs: Workers, as in joblib. It does not change the result.
+        free_edges: For a full covariance: integrate Φ out, rather than keep the fitted edges.
+        progress: Whether slow work shows a progress bar.
+    """
+    require_count("n_samples", n_samples, 2)
+    require_count("rounds", rounds, 0)
+    target, generator = target_of(problem, posterior, free_edges), np.random.default_rng(seed)
+    if rounds and n_samples < SAMPLES_PER_DIMENSION * target.dimension:
+        raise InputError(
+            f"Adapting a proposal in {target.dimension} dimensions needs n_samples of at least "
+            f"{SAMPLES_PER_DIMENSION * target.dimension}. Raise it, or pass rounds=0."
+        )
+    # The proposal is q moved by x ↦ shift + x @ stretch.
+    shift, stretch = np.zeros(target.dimension), np.eye(target.dimension if rounds else 0)
+    history = []
+    for remaining in range(rounds, -1, -1):
+        x = target.draw(n_samples, generator)
+        log_proposal = target.log_q(x)
+        if rounds:
+            x, log_proposal = shift + x @ stretch, log_proposal - np.linalg.slogdet(stretch)[1]
+        history.append(_log_densities(target, x, n_jobs, progress) - log_proposal)
+        if remaining:
+            shift, stretch = _adapt(shift, stretch, x, history[-1])
+    return _summarise(target, x, history)
+
+
+def _log_densities(target: Target, x: Matrix, n_jobs: int, progress: bool) -> Vector:
+    batches = np.array_split(x, min(BATCHES, len(x)))
+    results = parallel_map(partial(_evaluate, target), batches, n_jobs, "Samples", progress)
+    densities = np.concatenate(results)
+    if not np.isfinite(densities).any():
+        raise ForwardSolveError(
+            "The forward solve failed for every sample: the posterior reaches far beyond where "
+            "the model works. Tighten the prior (first_precision), or use covariance='full'."
+        )
+    return densities
+
+
+def _evaluate(target: Target, batch: Matrix) -> Vector:
+    return np.array([target.log_density(x) for x in batch])
+
+
+def _adapt(shift: Vector, stretch: Matrix, x: Matrix, log_weights: Vector) -> tuple[Vector, Matrix]:
+    """Move the proposal by the map that gives the draws their weighted mean and covariance.
+
+    A few heavy weights would shrink it onto those few draws. So the weights are tempered until
+    enough draws count, and a little of the old covariance is kept.
+    """
+    count, dimension = x.shape
+    least_ess = min(0.5, max(0.05, 5 * dimension / count))
+    weights = normalise(temper(log_weights, least_ess))
+    old_mean, new_mean = x.mean(axis=0), weights @ x
+    old = (x - old_mean).T @ (x - old_mean) / count
+    new = (x - new_mean).T * weights @ (x - new_mean)
+    kept = min(0.5, float(np.sum(weights**2)) * dimension / 2)
+    new = (1 - kept) * new + kept * old
+    step = np.linalg.solve(np.linalg.cholesky(old).T, np.linalg.cholesky(new).T)
+    return new_mean + (shift - old_mean) @ step, stretch @ step
+
+
+def _summarise(target: Target, x: Matrix, history: list[Vector]) -> ImportanceCheck:
+    log_weights, count = history[-1], len(x)
+    weights, psi = normalise(log_weights), target.reported(x)
+    mean = weights @ psi
+    squares = (psi - mean) ** 2
+    ess, k = effective_sample_size(log_weights), pareto_k(log_weights)
+    return ImportanceCheck(
+        target=target.description,
+        ess=ess,
+        ess_history=tuple(map(effective_sample_size, history)),
+        pareto_k=k,
+        reliable=bool(k < LARGEST_K and round(ess * count) >= FEWEST_EFFECTIVE),
+        mean=frozen(mean),
+        std=frozen(np.sqrt(weights @ squares)),
+        mean_error=frozen(np.sqrt(weights**2 @ squares)),
+        log_evidence=float(logsumexp(log_weights) - np.log(count)),
+        log_evidence_error=float(np.sqrt((1 / ess - 1) / count)),
+        coordinates=frozen(x),
+        log_weights=frozen(log_weights),
+        failures=int(np.isneginf(history).sum()),
+        forward_calls=1 + count * len(history),
+    )

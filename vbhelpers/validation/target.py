@@ -1,0 +1,189 @@
+"""The exact posterior that a fitted Gaussian approximates, in that Gaussian's coordinates."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from vbhelpers.arrays import Matrix, Vector
+from vbhelpers.errors import ForwardSolveError, InputError
+from vbhelpers.inference.full import FullPosterior
+from vbhelpers.inference.noise import Noise
+from vbhelpers.inference.posterior import Posterior
+from vbhelpers.inference.subspace import SubspacePosterior
+from vbhelpers.problem import Problem
+
+LOG_TWO_PI = float(np.log(2 * np.pi))
+
+
+class Target(ABC):
+    """The density p(ŷ | x) p(x) with the true, nonlinear model, and q, the fitted Gaussian.
+
+    The coordinates x are zero at the fitted mean. An unknown τ is integrated out.
+    """
+
+    description: str
+    dimension: int
+
+    def __init__(self, problem: Problem, posterior: Posterior) -> None:
+        fit = posterior.mean_fit
+        self.problem, self.noise, self.centre = problem, Noise.of(problem), fit.mean
+        mismatch = InputError("This posterior was fitted to another problem; pass the same one.")
+        if (problem.data.size, problem.initial_guess().size) != fit.jacobian.shape:
+            raise mismatch
+        # Every solve starts from here, so that no result depends on the ones before it.
+        point = problem.model.linearise(fit.mean)
+        self._start = point.state
+        change = problem.data - point.prediction - fit.residual
+        if np.linalg.norm(change) > 1e-6 * np.linalg.norm(problem.data) + 1e-3 * fit.misfit**0.5:
+            raise mismatch
+
+    def log_density(self, x: Vector) -> float:
+        """Make one forward call. A failed solve has density zero."""
+        try:
+            point = self.problem.model.linearise(self.psi(x), self._start)
+        except ForwardSolveError:
+            return -np.inf
+        residual = self.problem.data - point.prediction
+        with np.errstate(over="ignore"):
+            return self.noise.log_likelihood(residual @ residual) + self.log_prior(x)[0]
+
+    def with_gradient(self, x: Vector) -> tuple[float, Vector, int]:
+        """Return the log density, its gradient by the adjoint, and the forward calls spent."""
+        try:
+            point = self.problem.model.linearise(self.psi(x), self._start)
+            residual = self.problem.data - point.prediction
+            misfit = float(residual @ residual)
+            pull = self.noise.precision(misfit) * point.jacobian.apply_transpose(residual)
+        except ForwardSolveError:
+            return -np.inf, np.zeros_like(x), 1
+        log_prior, prior_pull = self.log_prior(x)
+        gradient = self.project(pull) + prior_pull
+        return self.noise.log_likelihood(misfit) + log_prior, gradient, 1 + point.derivative_calls
+
+    @abstractmethod
+    def psi(self, x: Matrix) -> Matrix:
+        """Return the unknowns at x, or at each row of x."""
+
+    @abstractmethod
+    def project(self, gradient: Vector) -> Vector:
+        """Turn a gradient by Ψ into a gradient by x."""
+
+    @abstractmethod
+    def log_prior(self, x: Vector) -> tuple[float, Vector]:
+        """Return ln p(x) and its gradient."""
+
+    @abstractmethod
+    def draw(self, n: int, generator: np.random.Generator) -> Matrix:
+        """Return n draws from q, one per row."""
+
+    @abstractmethod
+    def log_q(self, x: Matrix) -> Vector:
+        """Return ln q at each row of x."""
+
+    @abstractmethod
+    def covariance_times(self, vector: Vector) -> Vector:
+        """Multiply by the covariance of q."""
+
+    def reported(self, x: Matrix) -> Matrix:
+        """Return what the posterior reports of the unknowns at each row of x."""
+        return self.psi(x)
+
+
+class SubspaceTarget(Target):
+    """x is Θ."""
+
+    def __init__(self, problem: Problem, posterior: SubspacePosterior) -> None:
+        super().__init__(problem, posterior)
+        self.basis, self.dimension = posterior.basis, posterior.d_theta
+        self.precisions = posterior.precisions
+        self.description = (
+            f"the exact posterior within the {self.dimension} fitted directions; "
+            "it says nothing about the directions left out"
+        )
+        self.prior_precision = np.diag(posterior.prior_precisions)
+        self.prior_mean = np.zeros(self.dimension)
+        if posterior.first_precision is None:  # the problem's Gaussian prior, cut by the subspace
+            prior = posterior.mean_fit.quadratic
+            self.prior_precision = self.basis.T @ prior.apply(self.basis)
+            pull = self.project(prior.gradient(self.centre))
+            self.prior_mean = np.linalg.solve(self.prior_precision, pull)
+        log_determinant = np.linalg.slogdet(self.prior_precision)[1]
+        self.prior_constant = (log_determinant - self.dimension * LOG_TWO_PI) / 2
+
+    def psi(self, x: Matrix) -> Matrix:
+        return self.centre + x @ self.basis.T
+
+    def project(self, gradient: Vector) -> Vector:
+        return self.basis.T @ gradient
+
+    def log_prior(self, x: Vector) -> tuple[float, Vector]:
+        pull = self.prior_precision @ (self.prior_mean - x)
+        return float(self.prior_constant - (self.prior_mean - x) @ pull / 2), pull
+
+    def draw(self, n: int, generator: np.random.Generator) -> Matrix:
+        return generator.standard_normal((n, self.dimension)) / np.sqrt(self.precisions)
+
+    def log_q(self, x: Matrix) -> Vector:
+        terms = np.log(self.precisions) - LOG_TWO_PI - self.precisions * x**2
+        return np.asarray(terms.sum(axis=1) / 2)
+
+    def covariance_times(self, vector: Vector) -> Vector:
+        return vector / self.precisions
+
+
+class FullTarget(Target):
+    """x is Ψ − μ. The spread of any refits is not part of q."""
+
+    def __init__(self, problem: Problem, posterior: FullPosterior, free_edges: bool) -> None:
+        super().__init__(problem, posterior)
+        self.gaussian, self.view = posterior.gaussian, posterior.view
+        self.dimension, self.quadratic = self.centre.size, posterior.mean_fit.quadratic
+        self.free_edges = free_edges
+        self.description = "the exact posterior of all the unknowns"
+        self.prior_constant = 0.0  # the jump prior is improper, and has no normalising constant
+        if problem.prior.is_gaussian:
+            scales = self.quadratic.root.diagonal()
+            self.prior_constant = float(np.sum(np.log(scales) - LOG_TWO_PI / 2))
+        elif free_edges:
+            self.description += ", with the jump precisions Φ integrated out"
+        else:
+            self.description += ", given the fitted jump precisions Φ (the edges as found)"
+
+    def psi(self, x: Matrix) -> Matrix:
+        return self.centre + x
+
+    def reported(self, x: Matrix) -> Matrix:
+        return self.view.of(self.psi(x))
+
+    def project(self, gradient: Vector) -> Vector:
+        return gradient
+
+    def log_prior(self, x: Vector) -> tuple[float, Vector]:
+        psi, prior = self.psi(x), self.problem.prior
+        if self.free_edges:
+            value = prior.log_density(psi, prior.epsilons[-1])
+            return self.prior_constant + value, prior.quadratic(psi, prior.epsilons[-1]).gradient(
+                psi
+            )
+        return self.prior_constant + self.quadratic.log_density(psi), self.quadratic.gradient(psi)
+
+    def draw(self, n: int, generator: np.random.Generator) -> Matrix:
+        return self.gaussian.draw(n, generator)
+
+    def log_q(self, x: Matrix) -> Vector:
+        energy = self.gaussian.tau * np.sum(self.gaussian.fit.jacobian.apply(x.T) ** 2, axis=0)
+        energy += np.sum((self.quadratic.root @ x.T) ** 2, axis=0)
+        return np.asarray(self.gaussian.log_determinant - self.dimension * LOG_TWO_PI - energy) / 2
+
+    def covariance_times(self, vector: Vector) -> Vector:
+        return self.gaussian.precision.solve(vector)
+
+
+def target_of(problem: Problem, posterior: Posterior, free_edges: bool = False) -> Target:
+    if isinstance(posterior, FullPosterior):
+        return FullTarget(problem, posterior, free_edges)
+    if not isinstance(posterior, SubspacePosterior):
+        raise InputError("The second argument must be the posterior that vb.fit returned.")
+    if free_edges:
+        raise InputError("free_edges needs covariance='full': a subspace has no jump prior.")
+    return SubspaceTarget(problem, posterior)

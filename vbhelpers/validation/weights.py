@@ -1,0 +1,49 @@
+"""What can be read from importance weights, all of which are given as logarithms."""
+
+import warnings
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import logsumexp
+
+from vbhelpers.arrays import Vector
+
+
+def normalise(log_weights: Vector) -> Vector:
+    return np.asarray(np.exp(log_weights - logsumexp(log_weights)))
+
+
+def effective_sample_size(log_weights: Vector) -> float:
+    """Return ESS = (Σw)²/(M Σw²), between 1/M and 1."""
+    return min(1.0, float(1 / (log_weights.size * np.sum(normalise(log_weights) ** 2))))
+
+
+def pareto_k(log_weights: Vector) -> float:
+    """Return the shape of the weights' upper tail. Above 0.7, averages cannot be trusted."""
+    from arviz_stats.base import array_stats  # slow to import, and seldom needed
+
+    finite = log_weights[np.isfinite(log_weights)]
+    if finite.size < 25:
+        return np.inf
+    if finite.max() - np.quantile(finite, 0.75) < 1e-4:
+        return 0.0  # the largest weights are equal: what is left is round-off, not a tail
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        # Its log_weights option fits the tail of the logarithms, so pass the weights themselves.
+        weights = np.exp(finite - finite.max())
+        k = float(array_stats.pareto_khat(weights[None], r_eff=1, tail="right"))
+    return k if np.isfinite(k) else np.inf
+
+
+def temper(log_weights: Vector, least_ess: float) -> Vector:
+    """Raise the weights to the largest power, up to 1, that leaves an ESS of `least_ess`."""
+    solved = np.isfinite(log_weights)
+
+    def raised(power: float) -> Vector:
+        return np.where(solved, power * np.where(solved, log_weights, 0), -np.inf)
+
+    def surplus(log_power: float) -> float:
+        return effective_sample_size(raised(np.exp(log_power))) - least_ess
+
+    if surplus(0) >= 0:
+        return log_weights
+    return raised(np.exp(brentq(surplus, -700, 0)) if surplus(-700) > 0 else 0.0)
