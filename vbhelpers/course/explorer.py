@@ -117,10 +117,4 @@ def snr_slider(value: float = 1e5, low: float = 1e2, high: float = 1e7) -> widge
 
 def d_theta_slider(value: int = 9, high: int = 90) -> widgets.IntSlider:
     """Return a slider for d_Θ, the number of directions in the subspace."""
-    return widgets.IntSlider(
-        value=value,
-        min=1,
-        max=high,
-        description="<i>d</i><sub>Θ</sub>",
-        description_allow_html=True,
-    )
+    return widgets.IntSlider(value=value, min=1, max=high, description="d_Θ")
