@@ -63,11 +63,15 @@ def split(line: str, separator: str) -> list[str]:
 def find_separator(lines: Sequence[str]) -> str:
     """Return the first separator that cuts a good share of the lines into several numbers."""
     sample = lines[:: len(lines) // 500 + 1]
-    scores = [
-        sum(sum(map(bool, map(NUMBER.fullmatch, split(line, separator)))) >= 3 for line in sample)
-        for separator in SEPARATORS
-    ]
+    scores = [sum(_count_numbers(line, s) >= 3 for line in sample) for s in SEPARATORS]
     return next(s for s, score in zip(SEPARATORS, scores, strict=True) if score >= max(scores) / 2)
+
+
+def _count_numbers(line: str, separator: str) -> int:
+    found = split(line, separator)
+    if separator == ",":  # "1,5 100,5" holds two numbers, and "5 100" is not one of them
+        found = [cell for cell in found if " " not in cell]
+    return sum(map(bool, map(NUMBER.fullmatch, found)))
 
 
 def to_numbers(cells: Sequence[str], line_numbers: Sequence[int]) -> Vector:

@@ -94,9 +94,9 @@ def recognised_columns(names: Sequence[str]) -> list[int]:
     positions = _pairs(names, roles, "x", second)
     displacements = _pairs(names, roles, "ux", "u" + second)
     if not displacements:
-        raise _refusal("Found no displacement columns; export both components too.", names)
+        raise _refusal("Found no displacement columns: export ux and uy as well.", names)
     if not positions:
-        raise _refusal("Found no position columns; export x and y too.", names)
+        raise _refusal("Found no position columns: export x and y as well.", names)
     choices = [first + last for first, last in product(positions, displacements)]
     if len(choices) > 1:
         choices = _preferred(names, choices)
@@ -111,22 +111,19 @@ def _pairs(names: Sequence[str], roles: list[str], first: str, second: str) -> l
     pairs = [[i, j] for i, j in product(firsts, seconds)]
     stems = [re.sub("[XYZUV]", "A", re.sub("[xyzuv]", "a", name)) for name in names]
     alike = [[i, j] for i, j in pairs if stems[i] == stems[j]]
-    one_sided = min(len(firsts), len(seconds)) == 1
-    return alike if alike and (one_sided or len(alike) >= len(seconds)) else pairs
+    return alike if len(alike) > 1 or (alike and len(pairs) == 2) else pairs
 
 
 def _preferred(names: Sequence[str], choices: list[list[int]]) -> list[list[int]]:
     """Settle the one harmless ambiguity: the same field given both calibrated and in pixels."""
+    for calibrated, raw in ("XYUVZ", "xyuv"), ("xyuvz", "XYUV"):
+        if set(calibrated + raw) <= set(names):  # a stereo system has no z in pixels
+            return [c for c in choices if [names[i] for i in c] == list(calibrated[:4])]
     parts = [split_name(name) for name in names]
-    in_pixels = [choice for choice in choices if all(parts[i][1] == "pixel" for i in choice)]
-    calibrated = [
-        choice
-        for choice in choices
-        if all(parts[i][1] in METRES or parts[i][0][-1] == "c" for i in choice)
-    ]
-    if not calibrated and set("XYUVxyuv") <= set(names):  # stereo systems keep x, y for pixels
-        return [choice for choice in choices if [names[i] for i in choice] == list("XYUV")]
-    return calibrated or in_pixels
+    suffixed = [c for c in choices if all(parts[i][0][-1] == "c" for i in c)]  # x_c beside x
+    no_pixels = [c for c in choices if all(parts[i][1] != "pixel" for i in c)]
+    all_pixels = [c for c in choices if all(parts[i][1] == "pixel" for i in c)]
+    return suffixed or no_pixels or all_pixels
 
 
 def _find(names: Sequence[str], wanted: str) -> int:
@@ -146,5 +143,5 @@ def _refusal(cause: str, names: Sequence[str]) -> InputError:
         found = f"{len(names)} columns and no header that names them"
     return InputError(
         f"{cause} The file has {found}. "
-        "Choose with --columns X,Y,UX,UY, by name or by number from 1."
+        "If the right ones are there, give --columns X,Y,UX,UY, by name or by number from 1."
     )

@@ -14,7 +14,8 @@ from vbhelpers.measurements.columns import Table, length_unit, role, unnamed
 
 MAX_ROWS = 1_000_000
 MAX_LINE_LENGTH = 20_000
-_COMMENT = re.compile(r'\s*"?(#+|%+|!+|//+|\*\*+)\s*')
+_COMMENT = re.compile(r'\s*"?(#+|%+|!+|//+|\*\*+) *')
+_STUMP = re.compile(r"[-+]?[\d.,]*([eE][-+]?\d*)?")  # the start of a number
 _SUMMARY = re.compile(r"(mean|average|median|min|max|sum|total|std|mittelwert)[a-z .]*:?", re.I)
 
 
@@ -40,8 +41,8 @@ def read_text(content: bytes) -> Table:
     header, names = _header(rows, max(runs, key=len), separator)
     body = _body(rows, header)
     _check_widths(body, len(names), spaced=separator == " ")
-    if body[-1].number == len(lines):
-        _check_last_cell(body, separator)
+    if rows[-1].number == len(lines):  # no final line break
+        _check_ending(rows[-1], body, separator)
     above = [row for row in rows if row.number < body[0].number]
     for row in above:
         if header and row.number > header.number:
@@ -152,23 +153,29 @@ def _check_widths(body: list[Row], width: int, spaced: bool) -> None:
     last = body[-1]
     if last.width < usual and widths[last.width] == 1:
         raise _truncated(last, "Export or copy the file again.")
+    expected = width if spaced or max(widths) < width else usual
     for row in body:
         # Up to three cells cannot be taken for a whole point, so such a row is merely lost.
-        if row.filled > width or 3 < row.width < usual or (spaced and 3 < row.width < width):
+        if row.filled > width or 3 < row.width < expected:
             raise InputError(
                 f"Line {row.number} has {row.width} cells but the table has {width} columns. "
                 "Give every row the same cells, with a separator that is not the decimal mark."
             )
 
 
-def _check_last_cell(body: list[Row], separator: str) -> None:
-    """Refuse a file that stops, with no line break, in a number much shorter than those above."""
-    endings = [cells.split(row.text, separator)[-1] for row in body[-200:]]
-    *others, last = [len(re.sub(r"^[-+]?\d*", "", cell)) for cell in endings]
-    if len(others) < 8 or last in others or re.search("[a-zA-Z]{2}", endings[-1]):
+def _check_ending(last: Row, body: list[Row], separator: str) -> None:
+    """Refuse a file that stops in the first cells of a row, or in a number that is too short."""
+    cure = "Export it again, or add a line break if it is complete."
+    if not last.is_data:
+        if last.width <= 2 and _STUMP.fullmatch(cells.split(last.text, separator)[-1]):
+            raise _truncated(last, cure)
         return
-    if last < median(others) - (0 if len(set(others)) == 1 else 2):
-        raise _truncated(body[-1], "Export it again, or add a line break if it is complete.")
+    endings = [cells.split(row.text, separator)[-1] for row in body[-200:]]
+    *others, decimals = [len(re.sub(r"^[-+]?\d*", "", cell)) for cell in endings]
+    if len(others) >= 8 and decimals not in others and _STUMP.fullmatch(endings[-1]):
+        slack = 0 if len(set(others)) == 1 else 2  # formats such as %g drop trailing zeros
+        if decimals < median(others) - slack:
+            raise _truncated(last, cure)
 
 
 def _truncated(row: Row, cure: str) -> InputError:
