@@ -101,7 +101,8 @@ def _unpack(entries: Entries) -> Posterior:
     fit = _unpack_fit(entries)
     tau = Gamma(*entries["tau"].tolist()) if "tau" in entries else None
     names = ("mean", "std", "forward_calls", "converged", "stop_reason")
-    common = {name: entries[name] for name in names} | {"tau": tau, "mean_fit": fit}
+    common: dict[str, Any] = {name: entries[name] for name in names}
+    common |= {"tau": tau, "mean_fit": fit}
     if "basis" not in entries:
         return FullPosterior(
             **common,

@@ -24,7 +24,7 @@ def weakest_directions(G: Jacobian, count: int, tau: float = 1.0, root: Sparse =
     if root is None:
         root = np.sqrt(SHIFT * tau * largest_curvature(G)) * sparse.identity(size, format="csr")
     inverse = LinearOperator((size, size), G.factorise(tau, root).solve, dtype=float)
-    vectors = eigsh(inverse, count, which="LA", v0=_any_vector(size), tol=1e-7)[1]
+    vectors = eigsh(inverse, count, which="LA", v0=_any_vector(size), tol=1e-5)[1]
     return fix_signs(vectors[:, ::-1])
 
 

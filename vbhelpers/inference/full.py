@@ -158,4 +158,4 @@ def _variances(
         units = view.transpose(np.eye(view.size), gaussian.fit.mean.size).T
         return np.asarray(np.sum(units * gaussian.precision.solve(units), axis=0))
     batches = with_progress(gaussian.batches(DRAWS, generator), "Draws", DRAWS // BATCH, progress)
-    return np.asarray(sum(np.sum(view.of(batch) ** 2, axis=0) for batch in batches)) / DRAWS
+    return np.asarray(sum(np.sum(view.of(batch) ** 2, axis=0) for batch in batches) / DRAWS)

@@ -10,7 +10,7 @@ PATIENCE = 5
 
 def prior_schedule(first_precision: float, curvatures: Vector) -> Vector:
     """Return λ₀ᵢ = max(λ₀₁, λᵢ₋₁ − λ₀,ᵢ₋₁), given `curvatures` λᵢ − λ₀ᵢ = ⟨τ⟩|Gwᵢ|²."""
-    return np.maximum(first_precision, np.concatenate([[0.0], curvatures[:-1]]))
+    return np.asarray(np.maximum(first_precision, np.append(0.0, curvatures[:-1])))
 
 
 def divergences(prior_precisions: Vector, precisions: Vector) -> Vector:

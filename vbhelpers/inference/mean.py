@@ -106,7 +106,7 @@ class _Search:
 
     def objective(self, mean: Vector, residual: Vector, epsilon: float | None) -> float:
         log_prior = 0.0 if epsilon is None else self.problem.prior.log_density(mean, epsilon)
-        return self.noise.log_likelihood(residual @ residual) + log_prior
+        return self.noise.log_likelihood(float(residual @ residual)) + log_prior
 
     def steps(self, epsilon: float) -> list[Vector]:
         prior = self.problem.prior

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,15 +48,17 @@ class JumpPrior:
 
     Each jump between neighbours, LΨ + `offset`, is N(0, 1/φ) with its own φ ~ Gamma(0, ε²/2).
     Jumps much smaller than ε count as flat. A fit starts from `first_epsilon` and multiplies ε
-    by `shrink` at each step until it reaches `epsilon`. `extra` is a Gaussian factor, for what
-    the jumps say nothing about. Build one with `from_pairs`.
+    by `shrink` at each step until it reaches `epsilon`. Until then each squared jump is `pooled`
+    with its neighbours, which keeps an edge soft while the data move it into place. `extra` is a
+    Gaussian factor, for what the jumps say nothing about. Build one with `from_pairs`.
     """
 
     L: Sparse
     offset: Vector
     epsilon: float = 0.02
     first_epsilon: float = 0.3
-    shrink: float = 0.6
+    shrink: float = 0.5
+    pooled: bool = True
     extra: Quadratic | None = None
     is_gaussian = False
 
@@ -94,12 +97,14 @@ class JumpPrior:
 
     def precisions(self, psi: Vector, epsilon: float) -> Vector:
         """Return ⟨φ⟩ = 1/(jump² + ε²), the expectation step."""
-        return 1 / (self.jumps(psi) ** 2 + epsilon**2)
+        pool = self._pool(epsilon)
+        return np.asarray(pool.T @ (1 / (pool @ self.jumps(psi) ** 2 + epsilon**2)))
 
     def log_density(self, psi: Vector, epsilon: float) -> float:
         """Return −½ Σ ln(jump² + ε²), which is ln p(Ψ) with every φ integrated out."""
         extra = self.extra.log_density(psi) if self.extra else 0.0
-        return float(np.log(self.precisions(psi, epsilon)).sum() / 2 + extra)
+        squares = self._pool(epsilon) @ self.jumps(psi) ** 2
+        return float(extra - np.log(squares + epsilon**2).sum() / 2)
 
     def quadratic(self, psi: Vector, epsilon: float) -> Quadratic:
         """Return the Gaussian with R = Lᵀ⟨Φ⟩L."""
@@ -109,3 +114,14 @@ class JumpPrior:
             root = sparse.vstack([root, self.extra.root], format="csr")
             target = np.concatenate([target, self.extra.target])
         return Quadratic(root, target)
+
+    def _pool(self, epsilon: float) -> Sparse:
+        """Return the matrix that averages the squared jumps; the identity at the final ε."""
+        pooling = self.pooled and epsilon > self.epsilon
+        return self._neighbourhood if pooling else sparse.identity(self.L.shape[0], format="csr")
+
+    @cached_property
+    def _neighbourhood(self) -> Sparse:
+        """Average over the jumps around the two cells on either side of each jump."""
+        shared = abs(self.L) @ abs(self.L).T
+        return sparse.diags(1 / (shared @ np.ones(shared.shape[0]))) @ shared

@@ -4,44 +4,36 @@ import numpy as np
 
 from vbhelpers.arrays import Vector
 from vbhelpers.inference.noise import Noise
-from vbhelpers.problem import Factorisation, Jacobian, Prior, Quadratic
+from vbhelpers.problem import Jacobian, Prior
 
-UPDATES = 3  # of Φ and τ, for each linearisation
-CONJUGATE_GRADIENT_STEPS = 4
+UPDATES = 6  # of Φ and τ, for each linearisation
 
 
 def gauss_newton_steps(
     G: Jacobian, residual: Vector, mean: Vector, prior: Prior, epsilon: float, noise: Noise
 ) -> list[Vector]:
-    """Solve (⟨τ⟩GᵀG + R) Δμ = ⟨τ⟩Gᵀr − Rμ, then again with Φ and τ updated. Return each Δμ.
+    """Solve (⟨τ⟩GᵀG + R) Δμ = ⟨τ⟩Gᵀr − Rμ, then improve Δμ while updating Φ and τ.
 
-    Only the first system is factorised. The later ones differ little from it, so it serves as
-    their preconditioner.
+    The first Δμ of the list is that solution. The others follow by conjugate gradients, with the
+    one factorisation as preconditioner; each raises the objective of the linearised model.
     """
-    tau, quadratic = noise.precision(residual @ residual), prior.quadratic(mean, epsilon)
-    factorisation = G.factorise(tau, quadratic.root)
-    steps = [factorisation.solve(tau * G.apply_transpose(residual) + quadratic.gradient(mean))]
-    for _ in range(0 if prior.is_gaussian else UPDATES - 1):
-        step = steps[-1]
-        left = residual - G.apply(step)
-        tau, quadratic = noise.precision(left @ left), prior.quadratic(mean + step, epsilon)
+    step, direction, old_gradient = np.zeros((3, mean.size))
+    left, old_size = residual, np.inf
+    steps: list[Vector] = []
+    for _ in range(1 if prior.is_gaussian else UPDATES):
+        tau, quadratic = noise.precision(float(left @ left)), prior.quadratic(mean + step, epsilon)
         gradient = tau * G.apply_transpose(left) + quadratic.gradient(mean + step)
-        steps.append(step + _conjugate_gradients(G, tau, quadratic, gradient, factorisation))
-    return steps
-
-
-def _conjugate_gradients(
-    G: Jacobian, tau: float, quadratic: Quadratic, gradient: Vector, nearby: Factorisation
-) -> Vector:
-    """Approach (τGᵀG + R)⁻¹ gradient. Every iterate raises the objective, so a few will do."""
-    solution, direction, previous = np.zeros_like(gradient), np.zeros_like(gradient), np.inf
-    for _ in range(CONJUGATE_GRADIENT_STEPS):
-        preconditioned = nearby.solve(gradient)
-        size = gradient @ preconditioned
+        if not steps:
+            factorisation = G.factorise(tau, quadratic.root)
+        uphill = factorisation.solve(gradient)
+        size = float(gradient @ uphill)
         if not size > 1e-20:
             break
-        direction, previous = preconditioned + size / previous * direction, size
-        curved = tau * G.apply_transpose(G.apply(direction)) + quadratic.apply(direction)
-        length = size / (direction @ curved)
-        solution, gradient = solution + length * direction, gradient - length * curved
-    return solution
+        direction = uphill + max(0.0, (size - old_gradient @ uphill) / old_size) * direction
+        change = G.apply(direction)
+        curvature = tau * change @ change + direction @ quadratic.apply(direction)
+        length = gradient @ direction / curvature
+        step, left = step + length * direction, left - length * change
+        old_gradient, old_size = gradient, size
+        steps.append(step)
+    return steps or [step]

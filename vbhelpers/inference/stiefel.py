@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -76,9 +77,8 @@ def cayley_directions(
     for _ in with_progress(range(MAX_SWEEPS), "Cayley sweeps", None, progress):
         if np.all(error <= TOLERANCE * curvatures + negligible):
             return CayleySearch(fix_signs(W), np.array(history), True)
-        descent = cayley_descent(H, W, variances_of(curvatures))
-        for _, (W, _) in zip(range(SWEEP), descent, strict=False):  # noqa: B020
-            pass
+        for stepped, _value in islice(cayley_descent(H, W, variances_of(curvatures)), SWEEP):
+            W = stepped
         W, curvatures, error = _principal_axes(H, W)
         history.append(curvatures)
     return CayleySearch(fix_signs(W), np.array(history), False)

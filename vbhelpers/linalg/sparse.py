@@ -11,7 +11,7 @@ from scipy.sparse.linalg import splu
 from vbhelpers.arrays import Indices, Matrix, Sparse
 from vbhelpers.linalg.stiffness import BandedCholesky, SparseLU, factorise_stiffness
 
-BACKWARD_ERROR = 1e-9  # a factorisation that is worse than this is refined, or redone with pivoting
+BACKWARD_ERROR = 1e-7  # a factorisation that is worse than this is refined, or redone with pivoting
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +93,8 @@ class SparseFactorisation:
         # Pivoting would undo the ordering and is seldom needed, so try without it first.
         for pivot_threshold in (0.0, 0.01):
             try:
-                self._factors = SparseLU(
-                    splu(system, permc_spec="NATURAL", diag_pivot_thresh=pivot_threshold)
-                )
+                options = {"SymmetricMode": pivot_threshold == 0}
+                self._factors = SparseLU(splu(system, "NATURAL", pivot_threshold, options=options))
             except RuntimeError as error:
                 raise np.linalg.LinAlgError("τGᵀG + R is singular") from error
             for self._refinements in range(3):

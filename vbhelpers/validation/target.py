@@ -45,7 +45,7 @@ class Target(ABC):
             return -np.inf
         residual = self.problem.data - point.prediction
         with np.errstate(over="ignore"):
-            return self.noise.log_likelihood(residual @ residual) + self.log_prior(x)[0]
+            return self.noise.log_likelihood(float(residual @ residual)) + self.log_prior(x)[0]
 
     def with_gradient(self, x: Vector) -> tuple[float, Vector, int]:
         """Return the log density, its gradient by the adjoint, and the forward calls spent."""
@@ -101,12 +101,12 @@ class SubspaceTarget(Target):
             "it says nothing about the directions left out"
         )
         self.prior_precision = np.diag(posterior.prior_precisions)
-        self.prior_mean = np.zeros(self.dimension)
+        self.prior_mean: Vector = np.zeros(self.dimension)
         if posterior.first_precision is None:  # the problem's Gaussian prior, cut by the subspace
             prior = posterior.mean_fit.quadratic
             self.prior_precision = self.basis.T @ prior.apply(self.basis)
             pull = self.project(prior.gradient(self.centre))
-            self.prior_mean = np.linalg.solve(self.prior_precision, pull)
+            self.prior_mean = np.asarray(np.linalg.solve(self.prior_precision, pull), float)
         log_determinant = np.linalg.slogdet(self.prior_precision)[1]
         self.prior_constant = (log_determinant - self.dimension * LOG_TWO_PI) / 2
 
@@ -161,10 +161,9 @@ class FullTarget(Target):
     def log_prior(self, x: Vector) -> tuple[float, Vector]:
         psi, prior = self.psi(x), self.problem.prior
         if self.free_edges:
-            value = prior.log_density(psi, prior.epsilons[-1])
-            return self.prior_constant + value, prior.quadratic(psi, prior.epsilons[-1]).gradient(
-                psi
-            )
+            epsilon = prior.epsilons[-1]
+            gradient = prior.quadratic(psi, epsilon).gradient(psi)
+            return self.prior_constant + prior.log_density(psi, epsilon), gradient
         return self.prior_constant + self.quadratic.log_density(psi), self.quadratic.gradient(psi)
 
     def draw(self, n: int, generator: np.random.Generator) -> Matrix:
@@ -173,7 +172,8 @@ class FullTarget(Target):
     def log_q(self, x: Matrix) -> Vector:
         energy = self.gaussian.tau * np.sum(self.gaussian.fit.jacobian.apply(x.T) ** 2, axis=0)
         energy += np.sum((self.quadratic.root @ x.T) ** 2, axis=0)
-        return np.asarray(self.gaussian.log_determinant - self.dimension * LOG_TWO_PI - energy) / 2
+        constant = self.gaussian.log_determinant - self.dimension * LOG_TWO_PI
+        return np.asarray((constant - energy) / 2)
 
     def covariance_times(self, vector: Vector) -> Vector:
         return self.gaussian.precision.solve(vector)
