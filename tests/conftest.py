@@ -1,8 +1,13 @@
 import os
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
+from scipy.stats import multivariate_normal
+
+import vbhelpers as vb
 
 
 def unavailable(reason):
@@ -25,3 +30,27 @@ def shared_data():
 def chromium():
     if shutil.which("chromium") is None:
         unavailable("browser tests need `chromium` on PATH")
+
+
+@pytest.fixture(scope="session")
+def example():
+    """Example 1 and its posterior in nine directions."""
+    problem = vb.examples.linear()
+    return problem, vb.fit(problem, d_theta=9)
+
+
+@pytest.fixture(params=range(3))
+def gaussian(request):
+    """A linear Gaussian problem, with its posterior and evidence in closed form."""
+    generator = np.random.default_rng(request.param)
+    G, data = generator.normal(size=(12, 5)), generator.normal(size=12)
+    mean, std, noise = generator.normal(size=5), generator.uniform(0.5, 2, 5), 0.3
+    model = vb.FunctionModel(lambda psi: G @ psi, lambda psi: G)
+    covariance = np.linalg.inv(G.T @ G / noise**2 + np.diag(std**-2))
+    marginal = multivariate_normal(G @ mean, G * std**2 @ G.T + noise**2 * np.eye(12))
+    return SimpleNamespace(
+        problem=vb.Problem(model, data, vb.GaussianPrior(mean, std), noise_std=noise),
+        mean=covariance @ (G.T @ data / noise**2 + mean / std**2),
+        covariance=covariance,
+        log_evidence=marginal.logpdf(data),
+    )

@@ -1,12 +1,13 @@
 """Sparse variational Bayes for inverse problems governed by PDEs."""
 
-from vbhelpers import examples, forward
+from vbhelpers import examples, forward, measurements
 from vbhelpers.errors import FitWarning, ForwardSolveError, InputError
 from vbhelpers.inference.fit import fit
 from vbhelpers.inference.full import FullPosterior
 from vbhelpers.inference.posterior import Posterior
 from vbhelpers.inference.priors import GaussianPrior, JumpPrior
 from vbhelpers.inference.subspace import SubspacePosterior
+from vbhelpers.measurements import read_displacements
 from vbhelpers.problem import FunctionModel, Linearisation, Model, Problem
 from vbhelpers.storage import load
 from vbhelpers.validation.coverage import edge_cells, score
@@ -35,5 +36,7 @@ __all__ = [
     "importance_sample",
     "load",
     "mcmc_sample",
+    "measurements",
+    "read_displacements",
     "score",
 ]

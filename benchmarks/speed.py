@@ -1,0 +1,122 @@
+"""Example 2 against FElupe and against dense algebra, and how it grows with the mesh."""
+
+import resource
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg.blas import dsyrk
+
+import vbhelpers as vb
+from benchmarks.felupe_peer import felupe_block
+from benchmarks.timing import race, seconds, table, verdict
+from vbhelpers.arrays import Vector
+
+Row = tuple[str, str, str, str, str]
+
+
+def main() -> None:
+    table(["Task", "Time", "Compared with", "Ratio", "Target"], _rows())
+
+
+def _rows() -> Iterator[Row]:
+    yield from _against_felupe()
+    yield _against_dense_step()
+    yield from _growth()
+    yield _two_workers()
+
+
+def _against_felupe() -> Iterator[Row]:
+    problem, peer = vb.examples.hyperelastic("C"), felupe_block(50)
+    block, uniform = vb.examples.elastography.pressed_block(50), np.full(2500, np.log(1000))
+    np.testing.assert_allclose(block.displacements(uniform), peer(), atol=1e-6)
+    ours, theirs = race(partial(block.predict, uniform), peer, rounds=11)
+    ratio = theirs / ours
+    target = verdict("at least 1.8", ratio >= 1.8)
+    yield (
+        "Cold forward solve",
+        _s(ours),
+        f"FElupe, {_s(theirs)}",
+        f"{ratio:.1f} times as fast",
+        target,
+    )
+    for case in "ABC":
+        problem = vb.examples.hyperelastic(case)
+        ours, theirs = race(partial(vb.fit, problem, 13, progress=False), peer)
+        ratio = ours / theirs
+        task, target = (
+            f"Whole fit of case {case}, 13 directions",
+            verdict("at most 15", ratio <= 15),
+        )
+        yield task, _s(ours), f"FElupe's solve, {_s(theirs)}", f"{ratio:.1f} solves", target
+
+
+def _against_dense_step() -> Row:
+    problem = vb.examples.hyperelastic("C")
+    fit = vb.fit(problem, 1, progress=False).mean_fit
+    G, prior, tau = fit.jacobian, fit.quadratic, fit.noise.precision(fit.misfit)
+    gradient = tau * G.apply_transpose(fit.residual) + prior.gradient(fit.mean)
+
+    def sparse_step() -> Vector:
+        return G.factorise(tau, prior.root).solve(gradient)
+
+    def dense_step() -> Vector:
+        matrix = dsyrk(tau, G.dense().T) + (prior.root.T @ prior.root).toarray()
+        return np.asarray(cho_solve(cho_factor(matrix, overwrite_a=True), gradient))
+
+    np.testing.assert_allclose(sparse_step(), dense_step(), atol=1e-7)
+    ours, theirs = race(sparse_step, dense_step, rounds=3)
+    ratio = theirs / ours
+    target = verdict("at least 15", ratio >= 15)
+    return (
+        "Gauss-Newton step",
+        _s(ours),
+        f"dense, {_s(theirs)}",
+        f"{ratio:.0f} times as fast",
+        target,
+    )
+
+
+def _growth() -> Iterator[Row]:
+    # A fresh process for each size, so that the peak memory is that fit's own.
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        (small, _), (large, gigabytes) = pool.map(_time_and_memory, (50, 160))
+    ratio, target = large / small, verdict("at most 40", large / small <= 40)
+    yield (
+        "Case C on 160 x 160",
+        _s(large),
+        f"50 x 50, {_s(small)}",
+        f"{ratio:.0f} times as long",
+        target,
+    )
+    yield "Its peak memory", f"{gigabytes:.1f} GB", "", "", verdict("under 3 GB", gigabytes < 3)
+
+
+def _time_and_memory(elements: int) -> tuple[float, float]:
+    problem = vb.examples.hyperelastic("C", elements=elements)
+    taken = seconds(partial(vb.fit, problem, 13, progress=False))
+    unit = 1 if sys.platform == "darwin" else 1024
+    return taken, unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
+
+
+def _two_workers() -> Row:
+    problem = vb.examples.hyperelastic("C")
+    sample = partial(vb.importance_sample, problem, vb.fit(problem, 13), progress=False)
+    sample(n_samples=30, n_jobs=2)  # starts the workers
+    two, one = race(partial(sample, 400, n_jobs=2), partial(sample, 400, n_jobs=1), rounds=3)
+    ratio, target = one / two, verdict("at least 1.6", one / two >= 1.6)
+    return (
+        "400 samples, two workers",
+        _s(two),
+        f"one, {_s(one)}",
+        f"{ratio:.2f} times as fast",
+        target,
+    )
+
+
+def _s(time: float) -> str:
+    return f"{time:#.2g} s" if time < 10 else f"{time:.0f} s"

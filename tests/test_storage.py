@@ -1,0 +1,64 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import vbhelpers as vb
+
+STORED = Path(__file__).parent / "stored"
+
+
+def assert_same(loaded, original):
+    for name in "mean", "std", "noise_std", "forward_calls", "converged", "stop_reason":
+        np.testing.assert_array_equal(getattr(loaded, name), getattr(original, name))
+    np.testing.assert_array_equal(loaded.history.objectives, original.history.objectives)
+    np.testing.assert_allclose(loaded.sample(3), original.sample(3), atol=1e-9)
+
+
+@pytest.mark.parametrize("options", [{"d_theta": 3}, {"covariance": "full", "refits": 2}], ids=str)
+def test_a_posterior_comes_back_whole(example, gaussian, options, tmp_path):
+    for problem in example[0], gaussian.problem:
+        posterior = vb.fit(problem, **options)
+        posterior.save(tmp_path / "saved.npz", overwrite=True)
+        assert_same(vb.load(tmp_path / "saved.npz"), posterior)
+
+
+@pytest.mark.parametrize("name", ["subspace", "dense", "measured"])
+def test_files_of_version_1_still_open_and_give_their_own_std(name):
+    path = STORED / f"version_1_{name}.npz"
+    posterior = vb.load(path)
+    with np.load(path, allow_pickle=False) as archive:
+        assert archive["format_version"] == 1
+        np.testing.assert_array_equal(posterior.mean, archive["mean"])
+        np.testing.assert_allclose(posterior.sample(5000).std(axis=0), archive["std"], rtol=0.06)
+    if name == "subspace":
+        more = posterior.with_d_theta(5)
+        np.testing.assert_allclose(more.variances[:3], posterior.variances, rtol=0.05)
+
+
+def test_a_file_is_kept_unless_asked_and_when_writing_fails(example, tmp_path, monkeypatch):
+    path = tmp_path / "saved.npz"
+    path.write_text("mine")
+    with pytest.raises(vb.InputError, match="overwrite"):
+        example[1].save(path)
+
+    def full_disk(file, **arrays):
+        file.write(b"half")
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr(np, "savez_compressed", full_disk)
+    with pytest.raises(OSError):
+        example[1].save(path, overwrite=True)
+    assert list(tmp_path.iterdir()) == [path] and path.read_text() == "mine"
+
+
+def test_a_missing_damaged_or_newer_file_is_explained(tmp_path):
+    path = tmp_path / "saved.npz"
+    with pytest.raises(vb.InputError, match="no file"):
+        vb.load(path)
+    path.write_bytes((STORED / "version_1_dense.npz").read_bytes()[:500])
+    with pytest.raises(vb.InputError, match="damaged"):
+        vb.load(path)
+    np.savez(path, format_version=2)
+    with pytest.raises(vb.InputError, match="Upgrade"):
+        vb.load(path)

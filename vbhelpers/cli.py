@@ -1,0 +1,104 @@
+"""The `vbhelpers` command."""
+
+import argparse
+import io
+import re
+import sys
+from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
+
+from vbhelpers import measurements
+from vbhelpers.errors import ForwardSolveError, InputError
+from vbhelpers.measurements.settings import MATERIALS, SIDES, Settings
+from vbhelpers.measurements.writing import FILES, require_room
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Return 0 on success, 2 for bad input and 1 for a fit that failed."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows pipe cannot encode every column name
+    options = _parser().parse_args(arguments)
+    try:
+        return int(options.run(options))
+    except InputError as error:
+        return _complain(str(error), 2)
+    except ForwardSolveError as error:
+        return _complain(f"The fit failed. {error} Check the units, edges and material.", 1)
+    except MemoryError:
+        return _complain("The fit ran out of memory. Choose a coarser mesh with --elements.", 1)
+    except KeyboardInterrupt:
+        return _complain("Interrupted.", 130)
+
+
+def _complain(message: str, status: int) -> int:
+    print(f"vbhelpers: {message}", file=sys.stderr)
+    return status
+
+
+def _course(options: argparse.Namespace) -> int:
+    from vbhelpers.course.copying import run_course  # loads ipywidgets, which `fit` does not need
+
+    return run_course(options.directory, not options.no_solutions, not options.no_open)
+
+
+def _fit(options: argparse.Namespace) -> int:
+    settings = Settings(**{field.name: getattr(options, field.name) for field in fields(Settings)})
+    require_room(options.out, options.overwrite)
+    if options.file.resolve() in [(options.out / name).resolve() for name in FILES]:
+        raise InputError(f"The results would replace {options.file}. Name another folder.")
+    field = measurements.read_displacements(options.file, options.columns)
+    specimen = measurements.prepare(field, settings)
+    rows, columns = specimen.grid.inside.shape
+    print(field.describe())
+    print(
+        f"Fitting {specimen.grid.inside.sum()} elements of a {columns} x {rows} grid.", flush=True
+    )
+    result = measurements.fit_specimen(specimen, n_jobs=options.jobs)
+
+    from vbhelpers.plots import report  # loads matplotlib, which a refusal should not wait for
+
+    measurements.write_results(result, options.out, report(result), options.overwrite)
+    print(result.describe())
+    print(f"The 90th over the 30th percentile of stiffness is {result.contrast:.2f}.")
+    print(f"Wrote {', '.join(FILES)} in {options.out}")
+    return 0 if result.posterior.converged else 1
+
+
+def _elements(text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"(\d+)[xX×](\d+)", text)):
+        raise argparse.ArgumentTypeError(f"give two numbers such as 40x30, not {text!r}")
+    return int(match[1]), int(match[2])
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="vbhelpers", description="Bayesian elastography.")
+    commands = parser.add_subparsers(required=True, metavar="{course,fit}")
+
+    course = commands.add_parser("course", help="copy the notebooks out and open JupyterLab")
+    course.set_defaults(run=_course)
+    course.add_argument("directory", type=Path, metavar="DIR", help="changed files in it are kept")
+    course.add_argument("--no-solutions", action="store_true", help="leave out worked solutions")
+    course.add_argument("--no-open", action="store_true", help="only copy")
+
+    fit = commands.add_parser("fit", help="turn measured displacements into a stiffness map")
+    fit.set_defaults(run=_fit, **vars(Settings()) | {"plane": None})
+    add = fit.add_argument
+    add("file", type=Path, metavar="FILE", help="a text table, .npz or .mat file")
+    add("--out", type=Path, metavar="DIR", required=True, help="folder for the results")
+    add("--material", choices=MATERIALS, help="default: linear")
+    add("--plane", choices=("stress", "strain"), help="default: stress for linear, else strain")
+    add("--poisson", type=float, help="Poisson's ratio (default: %(default)s)")
+    for side, place in zip(
+        SIDES, ("smallest y", "largest y", "smallest x", "largest x"), strict=True
+    ):
+        kinds = "measured (default), free, fixed or traction=TX,TY"
+        add(f"--{side}", metavar="EDGE", help=f"at the {place}: {kinds}")
+    add("--crop", type=int, metavar="N", help="layers of points to peel off every edge")
+    add("--elements", type=_elements, metavar="NXxNY", help="default: chosen from the points")
+    add("--columns", metavar="X,Y,UX,UY", help="names, or numbers from 1; default: recognised")
+    add("--refits", type=int, metavar="N", help="widen the error bars at edges; 8 is enough")
+    add("--jobs", type=int, default=1, metavar="N", help="workers for the refits")
+    add("--overwrite", action="store_true", help="replace earlier results in DIR")
+    return parser

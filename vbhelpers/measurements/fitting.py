@@ -1,0 +1,151 @@
+"""Fitting a specimen: how far to discount its data, and what to warn about."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vbhelpers.arrays import Matrix, Vector
+from vbhelpers.errors import require_count
+from vbhelpers.forward import element_centres
+from vbhelpers.inference.full import FullPosterior, fit_full
+from vbhelpers.inference.mean import MeanFit, fit_mean
+from vbhelpers.inference.priors import JumpPrior
+from vbhelpers.measurements.cleaning import neighbour_correlation
+from vbhelpers.measurements.specimen import Specimen
+from vbhelpers.problem import Problem
+from vbhelpers.running import require_jobs
+
+MAX_STEPS = 100
+SURVEY_STEPS = 16  # of the first fit, which need not converge
+WHITE = 0.25  # the mesh's own error leaves a correlation up to this in noise-free data
+LARGEST_DISCOUNT = 8.0
+LARGEST_LINEAR_STRAIN = 0.05
+STRUCTURED = 0.2  # correlation of the residual between points that are four spacings apart
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StiffnessMap:
+    """The result of `fit_specimen`.
+
+    Attributes:
+        specimen: What was fitted.
+        posterior: Of the log modulus of each element.
+        discount: How many data were counted as one, because their noise is correlated.
+        forward_calls: In all the fits that it took to settle the discount, and the refits.
+    """
+
+    specimen: Specimen
+    posterior: FullPosterior
+    discount: float
+    forward_calls: int
+
+    @property
+    def centres(self) -> Matrix:
+        """The centre of each element, in the measurement's own coordinates."""
+        return element_centres(self.specimen.grid.mesh())
+
+    @property
+    def stiffness(self) -> Vector:
+        """The median modulus of each element: E, or c₁ for the Mooney-Rivlin law."""
+        return np.exp(self.posterior.mean)
+
+    @property
+    def relative(self) -> bool:
+        """Whether no force was known, so that the moduli are scaled to a geometric mean of 1."""
+        return self.specimen.problem.relative
+
+    @property
+    def contrast(self) -> float:
+        """The 90th over the 30th percentile of stiffness."""
+        return float(np.divide(*np.quantile(self.stiffness, [0.9, 0.3])))
+
+    @property
+    def residual(self) -> Matrix:
+        """Measured less fitted displacement at each of the specimen's points."""
+        return self.posterior.mean_fit.residual.reshape(-1, 2)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The reasons to doubt this map, each with what to try."""
+        return tuple(_doubts(self))
+
+    def describe(self) -> str:
+        """Return a few lines that say what was found."""
+        scale = (
+            "relative: no force is known, so their geometric mean is set to 1"
+            if self.relative
+            else "absolute, in the unit of the traction"
+        )
+        lines = [*self.specimen.notes, f"The moduli are {scale}."]
+        if self.discount > 1:
+            lines.append(f"The noise is correlated, so {self.discount:.0f} data count as one.")
+        return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])
+
+    def __repr__(self) -> str:
+        return f"<StiffnessMap: {self.stiffness.size} elements, {len(self.warnings)} warnings>"
+
+
+def fit_specimen(
+    specimen: Specimen, *, seed: int = 0, n_jobs: int = 1, progress: bool = True
+) -> StiffnessMap:
+    """Fit with the full covariance, discounting the data if the residual is correlated."""
+    require_count("seed", seed, 0)
+    require_jobs(n_jobs)
+    problem, fit, calls = _settle_discount(specimen, progress)
+    posterior = fit_full(problem, fit, specimen.settings.refits, seed, n_jobs, MAX_STEPS, progress)
+    calls += posterior.forward_calls - fit.forward_calls
+    return StiffnessMap(replace(specimen, problem=problem), posterior, problem.discount, calls)
+
+
+def discount_for(correlation: float) -> float:
+    """Return (1 + ρ)/(1 − ρ): how many data in a row are worth one, at a correlation ρ."""
+    if correlation < WHITE:
+        return 1.0
+    return min((1 + correlation) / max(1 - correlation, 1e-9), LARGEST_DISCOUNT)
+
+
+def _settle_discount(specimen: Specimen, progress: bool) -> tuple[Problem, MeanFit, int]:
+    """Fit, estimate the discount and fit again; twice, as the first fit absorbs some noise."""
+    problem, points = specimen.problem, specimen.points / specimen.spacing
+    fit = fit_mean(problem, SURVEY_STEPS, progress=progress)
+    calls = fit.forward_calls
+    for _ in range(2):
+        discount = discount_for(neighbour_correlation(points, fit.residual.reshape(-1, 2)))
+        while discount > 1.2 * problem.discount:
+            trial_problem = replace(problem, discount=discount)
+            trial = fit_mean(trial_problem, MAX_STEPS, progress=progress)
+            calls += trial.forward_calls
+            if trial.misfit < 4 * fit.misfit:
+                problem, fit = trial_problem, trial
+                break
+            discount /= 2  # the residual has doubled: it was signal that this discount erased
+    if problem.discount == 1:
+        # Data at full weight can afford the usual schedule, whose soft edges settle more exactly.
+        gentle = problem.prior
+        assert isinstance(gentle, JumpPrior)
+        usual = JumpPrior(gentle.L, gentle.offset, extra=gentle.extra)
+        problem = replace(problem, prior=usual, start=fit.mean)
+        fit = fit_mean(problem, MAX_STEPS, progress=progress)
+        calls += fit.forward_calls
+    return problem, fit, calls
+
+
+def _doubts(result: StiffnessMap) -> Iterator[str]:
+    specimen, posterior = result.specimen, result.posterior
+    if not posterior.converged:
+        yield "The fit did not converge. Check the edges and the material, or crop more."
+    if specimen.settings.material == "linear" and specimen.strain > LARGEST_LINEAR_STRAIN:
+        yield (
+            f"Strains reach {specimen.strain:.0%}, too large for the linear law. "
+            "Use the neo-hookean or mooney-rivlin material."
+        )
+    points = specimen.points / specimen.spacing
+    if neighbour_correlation(points, result.residual, ranks=range(45, 57)) > STRUCTURED:
+        yield (
+            "The residual has structure, which the model cannot explain. "
+            "Check the edges, the plane and the Poisson ratio, or crop more."
+        )
+    data = specimen.problem.data.reshape(-1, 2)
+    if np.var(result.residual, axis=0).sum() > 0.1 * np.var(data, axis=0).sum():
+        yield "The deformation barely stands out from the noise, so a flat map means nothing."

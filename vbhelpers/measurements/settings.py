@@ -1,0 +1,98 @@
+"""What a user says about the specimen: its material, its edges and the mesh."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vbhelpers.errors import InputError, require_count
+from vbhelpers.forward.materials import LinearElastic, MooneyRivlin, NeoHookean, Plane
+from vbhelpers.measurements.meshing import MAX_ELEMENTS
+
+MATERIALS = ("linear", "neo-hookean", "mooney-rivlin")
+SIDES = ("bottom", "top", "left", "right")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The options of `vbhelpers fit`, under the same names.
+
+    Attributes:
+        material: "linear", "neo-hookean" or "mooney-rivlin".
+        plane: "stress" or "strain"; by default stress for the linear law and strain otherwise.
+        poisson: Poisson's ratio at small strain.
+        bottom: The edge with the smallest y: "measured", "free", "fixed" or "traction=TX,TY".
+        top: Likewise, the edge with the largest y.
+        left: Likewise, the edge with the smallest x.
+        right: Likewise, the edge with the largest x.
+        crop: Layers of points to peel off every edge.
+        elements: The number of cells along x and y; by default chosen from the points.
+        refits: Refits, which widen the error bars where the place of an edge is in doubt.
+    """
+
+    material: str = "linear"
+    plane: Plane | None = None
+    poisson: float = 0.45
+    bottom: str = "measured"
+    top: str = "measured"
+    left: str = "measured"
+    right: str = "measured"
+    crop: int = 0
+    elements: tuple[int, int] | None = None
+    refits: int = 0
+
+    def __post_init__(self) -> None:
+        if self.material not in MATERIALS:
+            raise InputError(f"material must be one of {', '.join(MATERIALS)}: {self.material!r}.")
+        if self.plane is None:
+            object.__setattr__(self, "plane", "stress" if self.material == "linear" else "strain")
+        self.law()
+        self.tractions()
+        require_count("crop", self.crop, 0)
+        require_count("refits", self.refits, 0)
+        if self.elements is not None:
+            if np.shape(self.elements) != (2,):
+                raise InputError(f"elements must be two numbers, NX and NY, not {self.elements!r}.")
+            for count in self.elements:
+                require_count("The number of elements along a side", count, 2)
+            if self.elements[0] * self.elements[1] > MAX_ELEMENTS:
+                raise InputError(
+                    f"A mesh of {self.elements[0]} x {self.elements[1]} is past the limit of "
+                    f"{MAX_ELEMENTS:,} elements. Choose a coarser one, such as 200x200."
+                )
+
+    def small_strain_law(self) -> LinearElastic:
+        return LinearElastic(self.poisson, self.plane or "strain")
+
+    def law(self) -> LinearElastic | NeoHookean | MooneyRivlin:
+        linear = self.small_strain_law()
+        if self.material == "neo-hookean":
+            return NeoHookean(linear.poisson, linear.plane)
+        if self.material == "mooney-rivlin":
+            # The shear modulus is 2c₁, and this bulk modulus gives the Poisson ratio asked for.
+            bulk_ratio = 2 * (linear.lame / linear.shear + 2 / 3)
+            return MooneyRivlin(bulk_ratio=bulk_ratio, plane=linear.plane)
+        return linear
+
+    def edges(self) -> dict[str, str]:
+        """Return each side's condition: "measured", "free", "fixed" or "traction"."""
+        return {side: str(getattr(self, side)).partition("=")[0] for side in SIDES}
+
+    def tractions(self) -> dict[str, tuple[float, float]]:
+        """Return the force per unit length on each loaded side."""
+        forces = {}
+        for side in SIDES:
+            text = str(getattr(self, side))
+            if text in ("measured", "free", "fixed"):
+                continue
+            try:
+                tx, ty = map(float, text.removeprefix("traction=").split(","))
+            except ValueError:
+                tx = ty = np.nan
+            if not (text.startswith("traction=") and np.isfinite([tx, ty]).all()):
+                raise InputError(
+                    f"The {side} edge must be measured, free, fixed or traction=TX,TY, "
+                    f"such as traction=0,-10; not {text!r}."
+                )
+            if tx or ty:
+                forces[side] = (tx, ty)
+        return forces

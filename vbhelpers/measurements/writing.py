@@ -1,0 +1,94 @@
+"""The files that `vbhelpers fit` writes. docs/results.md describes them."""
+
+import json
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vbhelpers.errors import InputError
+from vbhelpers.measurements.fitting import StiffnessMap
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FILES = ("stiffness.csv", "summary.json", "posterior.npz", "report.png")
+
+
+def require_room(directory: str | PathLike[str], overwrite: bool = False) -> None:
+    """Refuse a folder that cannot be written, or that holds results which are to be kept."""
+    directory = Path(directory)
+    try:
+        taken = [name for name in FILES if (directory / name).exists()]
+        if taken and not overwrite:
+            raise InputError(
+                f"{directory} already holds {', '.join(taken)}. Name another folder, or replace "
+                "them with --overwrite (overwrite=True in Python)."
+            )
+        nearest = next(path for path in (directory, *directory.parents) if path.exists())
+        TemporaryDirectory(dir=nearest).cleanup()
+    except OSError as error:
+        raise _unwritable(directory, error) from error
+
+
+def write_results(
+    result: StiffnessMap,
+    directory: str | PathLike[str],
+    report: "Figure | None" = None,
+    overwrite: bool = False,
+) -> None:
+    """Write the table, the summary, the posterior and, if given, the figure from `plots.report`."""
+    require_room(directory, overwrite)
+    directory = Path(directory)
+    table = np.column_stack(
+        [result.centres, result.stiffness, *np.exp(result.posterior.interval())]
+    )
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+        # Nothing takes its place until all is written, so a full disk spoils no earlier result.
+        with TemporaryDirectory(prefix=".draft-", dir=directory) as folder:
+            draft, header = Path(folder), "x,y,stiffness,lower,upper"
+            np.savetxt(draft / "stiffness.csv", table, "%.10g", ",", header=header, comments="")
+            (draft / "summary.json").write_text(json.dumps(_summary(result), indent=2) + "\n")
+            result.posterior.save(draft / "posterior.npz")
+            if report is not None:
+                report.savefig(draft / "report.png", dpi=120)
+            for path in list(draft.iterdir()):
+                path.replace(directory / path.name)
+    except OSError as error:
+        raise _unwritable(directory, error) from error
+
+
+def _summary(result: StiffnessMap) -> dict[str, Any]:
+    specimen, posterior, field = result.specimen, result.posterior, result.specimen.field
+    return {
+        "settings": asdict(specimen.settings),
+        "columns": field.columns,
+        "unit": field.unit,
+        "points": {
+            "read": len(field.points),
+            "lost": field.lost,
+            "wild": len(specimen.wild_points),
+            "used": len(specimen.points),
+        },
+        "grid": specimen.grid.inside.shape[::-1],
+        "elements": result.stiffness.size,
+        "modulus": "c1" if specimen.settings.material == "mooney-rivlin" else "E",
+        "scale": "relative" if result.relative else "absolute",
+        "contrast": result.contrast,
+        "strain": specimen.strain,
+        "noise_std": posterior.noise_std,
+        "discount": result.discount,
+        "forward_calls": result.forward_calls,
+        "converged": posterior.converged,
+        "stop_reason": posterior.stop_reason,
+        "notes": field.notes + specimen.notes,
+        "warnings": result.warnings,
+    }
+
+
+def _unwritable(directory: Path, error: OSError) -> InputError:
+    return InputError(f"Cannot write in {directory}: {error.strerror}. Name another folder.")

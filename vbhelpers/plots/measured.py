@@ -1,0 +1,78 @@
+"""The one-page report on a measured specimen."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from vbhelpers.arrays import Matrix, Vector
+from vbhelpers.measurements import Specimen, StiffnessMap
+
+
+def report(result: StiffnessMap, figure: Figure | None = None) -> Figure:
+    """Draw the data, the map, its uncertainty and the residual, on a new or an empty figure."""
+    figure = figure or Figure((11, 7), layout="constrained")
+    specimen, unit = result.specimen, result.specimen.field.unit or "length"
+    axes = figure.subplots(2, 3, sharex=True, sharey=True)
+    data = specimen.problem.data.reshape(-1, 2)
+    reach = np.quantile(np.abs(result.residual), 0.995)
+    for row, name in enumerate(["ux", "uy"]):
+        _points(axes[row, 0], specimen, data[:, row], f"Data, {name}", unit, cmap="cividis")
+        colours = {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}
+        _points(
+            axes[row, 2], specimen, result.residual[:, row], f"Residual, {name}", unit, **colours
+        )
+    if len(specimen.wild_points):
+        axes[0, 0].plot(*specimen.wild_points.T, "rx", markersize=4)
+        axes[0, 0].set_title("Data, ux (×: dropped)")
+
+    modulus = "c₁" if specimen.settings.material == "mooney-rivlin" else "E"
+    label = f"{modulus}, " + ("relative" if result.relative else "in the unit of the traction")
+    low, high = np.quantile(result.stiffness, [0.005, 0.995])
+    widen = np.sqrt(max(1, 2 * low / high))  # so that a flat map looks flat
+    norm = LogNorm(low / widen, high * widen)
+    bar = _cells(axes[0, 1], specimen, result.stiffness, "Stiffness", label, norm=norm)
+    steps = (1, 2, 5) if high > 5 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)
+    bar.ax.yaxis.set(major_locator=LogLocator(subs=steps), minor_formatter=NullFormatter())
+    bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    std = result.posterior.std
+    colours = {"cmap": "magma", "vmin": 0, "vmax": np.quantile(std, 0.99)}
+    _cells(axes[1, 1], specimen, std, "Uncertainty", f"sd of ln {modulus}", **colours)
+    for one in axes.flat:
+        one.set(xlabel="x", ylabel="y", aspect="equal")
+    warnings = [textwrap.fill(warning, 140) for warning in result.warnings]
+    figure.suptitle("\n".join(warnings), color="darkred", fontsize=9)
+    return figure
+
+
+def _points(
+    axes: Axes, specimen: Specimen, values: Vector, title: str, label: str, **colours: Any
+) -> None:
+    """Show values at points as their mean in cells that each hold about one point."""
+    grid, size = specimen.grid, specimen.spacing * (1.0 if specimen.on_grid else 1.5)
+    x, y = (
+        np.arange(line[0] - step / 2, line[-1] + 0.99 * step, step)
+        for line, step in zip((grid.x, grid.y), size, strict=True)
+    )
+    counts = np.histogram2d(*specimen.points.T, bins=(x, y))[0]
+    sums = np.histogram2d(*specimen.points.T, bins=(x, y), weights=values)[0]
+    _draw(axes, x, y, (sums / np.where(counts > 0, counts, np.nan)).T, title, label, **colours)
+
+
+def _cells(
+    axes: Axes, specimen: Specimen, values: Vector, title: str, label: str, **colours: Any
+) -> Any:
+    grid = specimen.grid
+    return _draw(axes, grid.x, grid.y, grid.image(values), title, label, **colours)
+
+
+def _draw(
+    axes: Axes, x: Vector, y: Vector, image: Matrix, title: str, label: str, **colours: Any
+) -> Any:
+    axes.set(title=title, facecolor="0.85")
+    shown = axes.pcolormesh(x, y, image, **colours)
+    return axes.figure.colorbar(shown, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=label)
