@@ -43,9 +43,13 @@ def fashion_correlation(data: Path, sample: int) -> float:
     return float(np.corrcoef(result.posterior.mean, truth.ravel())[0, 1])
 
 
+def two_inclusions_map(data: Path) -> StiffnessMap:
+    return _fitted(data / "two_inclusions" / "displacements.csv", Settings(**PRESSED_BLOCK))
+
+
 def two_inclusions_score(data: Path) -> Score:
-    result = _fitted(data / "two_inclusions" / "displacements.csv", Settings(**PRESSED_BLOCK))
-    return vb.score(result.posterior, _last_column(data / "two_inclusions" / "truth.csv"))
+    truth = _last_column(data / "two_inclusions" / "truth.csv")
+    return vb.score(two_inclusions_map(data).posterior, truth)
 
 
 def _fitted(path: Path, settings: Settings) -> StiffnessMap:

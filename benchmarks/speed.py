@@ -46,7 +46,10 @@ def _against_felupe() -> Iterator[Row]:
     )
     for case in "ABC":
         problem = vb.examples.hyperelastic(case)
-        ours, theirs = race(partial(vb.fit, problem, 13, progress=False), peer)
+        fit = partial(vb.fit, problem, 13, progress=False)
+        # Equally long rivals meet equally much of the machine's other work.
+        ours, fifteen = race(fit, lambda: [peer() for _ in range(15)], rounds=3)
+        theirs = fifteen / 15
         ratio = ours / theirs
         task, target = (
             f"Whole fit of case {case}, 13 directions",

@@ -11,6 +11,7 @@ from vbhelpers.arrays import Matrix, Vector, frozen
 from vbhelpers.inference.mean import MeanFit, fit_mean
 from vbhelpers.inference.noise import Gamma
 from vbhelpers.inference.posterior import Posterior
+from vbhelpers.inference.priors import JumpPrior
 from vbhelpers.linalg.dense import DenseJacobian
 from vbhelpers.problem import Factorisation, Problem
 from vbhelpers.running import parallel_map, with_progress
@@ -104,7 +105,8 @@ def fit_full(
     gaussian = Gaussian(fit, fit.noise.weight(tau))
     view = View(fit.mean.size - problem.nuisance, problem.relative)
     refit = partial(_refit, problem, gaussian.tau**-0.5, max_steps)
-    results = parallel_map(refit, streams, n_jobs, "Refits", progress) if refits else []
+    numbered = list(enumerate(streams))
+    results = parallel_map(refit, numbered, n_jobs, "Refits", progress) if refits else []
     means = view.of(np.array([fit.mean] + [mean for mean, _, _ in results]))
     variance = _variances(gaussian, view, generator, progress) + np.sum(_spread(means) ** 2, axis=0)
     failures = sum(not converged for _, _, converged in results)
@@ -123,11 +125,19 @@ def fit_full(
 
 
 def _refit(
-    problem: Problem, noise_std: float, max_steps: int, generator: np.random.Generator
+    problem: Problem, noise_std: float, max_steps: int, task: tuple[int, np.random.Generator]
 ) -> tuple[Vector, int, bool]:
     """Fit again from the start, to the data plus fresh noise."""
+    number, generator = task
     data = problem.data + noise_std * generator.standard_normal(problem.data.size)
-    fit = fit_mean(replace(problem, data=data), max_steps, progress=False)
+    problem = replace(problem, data=data)
+    if problem.noise_std is None:
+        # The added noise lowers the inferred τ. Make up for it, or every refit would be too flat.
+        problem = replace(problem, discount=problem.discount / (1 + problem.discount))
+    if number % 2 and isinstance(problem.prior, JumpPrior):
+        # Where an edge ends up depends on the way there, so half of the refits take another.
+        problem = replace(problem, prior=replace(problem.prior, pooled=False))
+    fit = fit_mean(problem, max_steps, progress=False)
     return fit.mean, fit.forward_calls, fit.converged
 
 

@@ -29,7 +29,7 @@ def gauss_newton_steps(
         size = float(gradient @ uphill)
         if not size > 1e-20:
             break
-        direction = uphill + max(0.0, (size - old_gradient @ uphill) / old_size) * direction
+        direction = uphill + max(0.0, size - float(old_gradient @ uphill)) / old_size * direction
         change = G.apply(direction)
         curvature = tau * change @ change + direction @ quadratic.apply(direction)
         length = gradient @ direction / curvature

@@ -147,7 +147,7 @@ def _conditions(
         )
     conditions += [Prescribed(measured, *at_nodes[measured].T)] if measured.size else []
     conditions += [Prescribed(fixed, 0, 0)] if fixed.size else []
-    return conditions, (2 * measured[:, None] + [0, 1]).ravel()
+    return conditions, np.add.outer(2 * measured, np.arange(2)).ravel()
 
 
 def _uniform_modulus(
@@ -181,7 +181,7 @@ def _prior(mesh: MeshQuad, uncertain: Indices, relative: bool) -> JumpPrior:
     """
     size, pairs = mesh.nelements + uncertain.size, neighbours(mesh)
     jumps = JumpPrior.from_pairs(pairs, size)
-    on_edge = np.isin(mesh.t, uncertain // 2).any(axis=0)
+    on_edge = np.asarray(np.isin(mesh.t, uncertain // 2).any(axis=0))
     skin = jumps.L[on_edge[pairs].sum(axis=1) == 1] / SKIN_STD
     held = sparse.identity(size, format="csr")[mesh.nelements - relative :]
     root = sparse.vstack([held, skin], format="csr")

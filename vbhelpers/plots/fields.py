@@ -107,7 +107,7 @@ class Cut:
 
     def show(self, mean: Vector, std: Vector) -> None:
         centre, reach = mean[self._cells], self._width * std[self._cells]
-        self._band.set_data(centre + reach, baseline=centre - reach)
+        self._band.set_data(centre + reach, baseline=centre - reach)  # type: ignore[arg-type]
         self._mean.set_data(centre)
 
 

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from scipy.stats import binned_statistic_2d
 
 from vbhelpers.arrays import Matrix, Vector
 from vbhelpers.measurements import Specimen, StiffnessMap
@@ -58,9 +59,8 @@ def _points(
         np.arange(line[0] - step / 2, line[-1] + 0.99 * step, step)
         for line, step in zip((grid.x, grid.y), size, strict=True)
     )
-    counts = np.histogram2d(*specimen.points.T, bins=(x, y))[0]
-    sums = np.histogram2d(*specimen.points.T, bins=(x, y), weights=values)[0]
-    _draw(axes, x, y, (sums / np.where(counts > 0, counts, np.nan)).T, title, label, **colours)
+    means = binned_statistic_2d(*specimen.points.T, values, bins=[x, y]).statistic
+    _draw(axes, x, y, means.T, title, label, **colours)
 
 
 def _cells(
