@@ -8,15 +8,15 @@ import vbhelpers as vb
 from benchmarks.measured import DATA
 from benchmarks.timing import table
 
-SAMPLES = 2500
-LEAPFROG_STEPS = 40
+SAMPLES = 5000
+LEAPFROG_STEPS = 25
 
 
 def main() -> None:
     if not DATA.is_dir():
         print(f"Skipped: the published means are not in {DATA}\n")
         return
-    published = np.loadtxt(DATA / "aristoff_bangerth" / "posterior_mean.txt").ravel()
+    published = np.loadtxt(DATA / "aristoff_bangerth" / "posterior_mean.txt")[:, 1]
     problem = vb.examples.diffusion()
     posterior = vb.fit(problem, covariance="full")
     began = time.perf_counter()

@@ -14,9 +14,9 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 
 from tools.selection import lesson
 from vbhelpers.course.lessons import MATERIAL, notebook_paths
+from vbhelpers.running import WIDGET_VIEW
 
 CELL_TIMEOUT = 300
-WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 # The same on every machine, so that a refresh elsewhere changes nothing but results.
 METADATA = {
     "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
@@ -37,6 +37,19 @@ def clean(notebook: nbformat.NotebookNode) -> None:
         for output in cell.get("outputs", []):
             # A stored view of a widget that no longer exists shows as "model not found".
             output.get("data", {}).pop(WIDGET_VIEW, None)
+        if cell.cell_type == "code":  # a progress bar was nothing but such a view
+            cell.outputs = _joined([output for output in cell.outputs if output.get("data", True)])
+
+
+def _joined(outputs: list[nbformat.NotebookNode]) -> list[nbformat.NotebookNode]:
+    """Join printed text that only a progress bar kept apart."""
+    joined: list[nbformat.NotebookNode] = []
+    for output in outputs:
+        if joined and output.output_type == "stream" and output.name == joined[-1].get("name"):
+            joined[-1].text += output.text
+        else:
+            joined.append(output)
+    return joined
 
 
 def refresh(path: Path) -> None:
@@ -50,7 +63,6 @@ def refresh(path: Path) -> None:
         notebook,
         kernel_name="python3",
         timeout=CELL_TIMEOUT,
-        coalesce_streams=True,
         resources={"metadata": {"path": path.parent}},
     ).execute()
     clean(notebook)

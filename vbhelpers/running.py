@@ -2,10 +2,11 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 from typing import Any, TypeVar
 
 from joblib import Parallel, delayed
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from vbhelpers.errors import InputError
 
@@ -69,5 +70,10 @@ def require_jobs(n_jobs: int) -> None:
 
 def _on_one_thread(function: Callable[[Item], Result], item: Item) -> Result:
     # Round-off depends on the number of BLAS threads, and joblib would vary that with n_jobs.
-    with threadpool_limits(1):
+    with _thread_pools().limit(limits=1):
         return function(item)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()  # searching the loaded libraries takes milliseconds

@@ -17,7 +17,10 @@ def test_the_sampled_std_of_a_large_problem_agrees_with_the_dense_inverse():
 def test_the_noise_estimate_allows_for_what_the_fit_absorbs():
     generator, estimates = np.random.default_rng(0), []
     G = generator.normal(size=(80, 40))  # the plain residual would be √2 times too small
-    model, prior = vb.FunctionModel(lambda psi: G @ psi, lambda psi: G), vb.GaussianPrior(0 * G[0], 1)
+    model, prior = (
+        vb.FunctionModel(lambda psi: G @ psi, lambda psi: G),
+        vb.GaussianPrior(0 * G[0], 1),
+    )
     for _ in range(40):
         data = G @ generator.normal(size=40) + 0.1 * generator.normal(size=80)
         estimates.append(vb.fit(vb.Problem(model, data, prior), covariance="full").noise_std)

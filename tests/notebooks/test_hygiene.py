@@ -97,9 +97,6 @@ def test_exercises_are_numbered_in_order_and_have_a_hint_and_a_solution(path, no
         assert SOLUTION.search(exercise.text), exercise.label
 
 
-@pytest.mark.parametrize(
-    "path", [p for p in notebook_paths() if p.stem != "00_tour"], ids=lambda path: path.stem
-)
 def test_a_lesson_has_four_exercises_and_two_of_them_are_code(notebook):
     exercises = markup.exercises(notebook)
     assert len(exercises) >= 4

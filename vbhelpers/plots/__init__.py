@@ -1,6 +1,6 @@
 """Figures. Each function draws on the axes that it is given, and returns them."""
 
-from vbhelpers.plots.fields import Cut, FieldMap, arrows, cut, field, panels
+from vbhelpers.plots.fields import Cut, FieldMap, arrows, cut, deformed, field
 from vbhelpers.plots.measured import report
 
-__all__ = ["Cut", "FieldMap", "arrows", "cut", "field", "panels", "report"]
+__all__ = ["Cut", "FieldMap", "arrows", "cut", "deformed", "field", "report"]

@@ -1,23 +1,14 @@
 """Maps of a field with one value per element, and cuts through it."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.collections import PolyCollection
+from skfem import MeshQuad
 
 from vbhelpers.arrays import Indices, Matrix, Vector
 from vbhelpers.forward import ElasticModel, element_centres
 
 Limits = tuple[float, float]
-
-
-def panels(columns: int, rows: int = 1, height: float = 3.0) -> Any:
-    """Return the axes of a new figure that is as wide as a notebook's page, in a flat array."""
-    import matplotlib.pyplot as plt  # explorers and the command line must not start pyplot
-
-    size = (min(10.0, 4.5 * columns), height * rows)
-    return plt.subplots(rows, columns, figsize=size, layout="constrained", squeeze=False)[1].ravel()
 
 
 class FieldMap:
@@ -47,6 +38,7 @@ class FieldMap:
             extent=extent,
         )
         axes.set(title=title, xlabel="x", ylabel="y", facecolor="0.8")
+        axes.locator_params(steps=[1, 2, 5, 10])
         axes.figure.colorbar(self.image, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=label)
 
     def show(self, values: Vector) -> None:
@@ -75,7 +67,21 @@ def field(
 def arrows(axes: Axes, model: ElasticModel, data: Vector, title: str = "") -> Axes:
     """Draw data that hold (ux, uy) of every free node, as arrows of exaggerated length."""
     nodes = np.sort(model.free)[::2] // 2
-    axes.quiver(*model.mesh.p[:, nodes], *np.reshape(data, (-1, 2)).T, angles="xy", width=0.006)
+    vectors, spacing = np.reshape(data, (-1, 2)), np.diff(np.unique(model.mesh.p[0])).min()
+    scale = np.linalg.norm(vectors, axis=1).max() / spacing
+    style = {"angles": "xy", "scale_units": "xy", "scale": scale, "width": 0.006, "pivot": "mid"}
+    axes.quiver(*model.mesh.p[:, nodes], *vectors.T, **style)
+    axes.update_datalim(model.mesh.p.T)
+    axes.set(title=title, xlabel="x", ylabel="y", aspect="equal")
+    return axes
+
+
+def deformed(axes: Axes, mesh: MeshQuad, displacements: Matrix, title: str = "") -> Axes:
+    """Draw the mesh moved by (ux, uy) at its nodes, over a grey shadow of where it was."""
+    before, after = (points[mesh.t.T] for points in (mesh.p.T, mesh.p.T + displacements))
+    axes.add_collection(PolyCollection(list(before), color="0.88", antialiased=False))
+    axes.add_collection(PolyCollection(list(after), facecolor="none", edgecolor="C0", lw=0.7))
+    axes.autoscale_view()
     axes.set(title=title, xlabel="x", ylabel="y", aspect="equal")
     return axes
 
@@ -97,7 +103,8 @@ class Cut:
         self._cells: Indices = np.flatnonzero(np.isclose(x, y))
         half = x[self._cells[0]]
         edges, flat = np.append(0, x[self._cells] + half), np.zeros(self._cells.size)
-        self._band = axes.stairs(flat, edges, fill=True, alpha=0.35, label=f"± {width:g} sd")
+        band = f"± {width:g} sd" if width else None
+        self._band = axes.stairs(flat, edges, fill=True, alpha=0.35, label=band)
         self._mean = axes.stairs(flat, edges, baseline=None, color="C0", lw=1.5, label="mean")
         axes.stairs(truth[self._cells], edges, baseline=None, color="k", ls="--", label="truth")
         span = np.ptp(truth) or 1.0
@@ -124,9 +131,3 @@ def cut(
     """Draw mean ± `width` standard deviations along the diagonal; see `Cut`."""
     Cut(axes, model, truth, title, label, width).show(mean, std)
     return axes
-
-
-def bare_panels(columns: int, rows: int = 1, height: float = 3.0) -> tuple[Figure, Matrix]:
-    """Like `panels`, but outside pyplot, which would show an explorer's figure a second time."""
-    figure = Figure((10.0, height * rows), dpi=90, layout="constrained")
-    return figure, figure.subplots(rows, columns, squeeze=False).ravel()

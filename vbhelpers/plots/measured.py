@@ -37,7 +37,7 @@ def report(result: StiffnessMap, figure: Figure | None = None) -> Figure:
     widen = np.sqrt(max(1, 2 * low / high))  # so that a flat map looks flat
     norm = LogNorm(low / widen, high * widen)
     bar = _cells(axes[0, 1], specimen, result.stiffness, "Stiffness", label, norm=norm)
-    steps = (1, 2, 5) if high > 5 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)
+    steps = (1, 2, 5) if high > 12 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)
     bar.ax.yaxis.set(major_locator=LogLocator(subs=steps), minor_formatter=NullFormatter())
     bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     std = result.posterior.std

@@ -1,6 +1,7 @@
 """The exact posterior that a fitted Gaussian approximates, in that Gaussian's coordinates."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from vbhelpers.inference.subspace import SubspacePosterior
 from vbhelpers.problem import Problem
 
 LOG_TWO_PI = float(np.log(2 * np.pi))
+SMALL = 300  # unknowns; up to here a stored covariance is quicker than a solve
 
 
 class Target(ABC):
@@ -176,7 +178,13 @@ class FullTarget(Target):
         return np.asarray((constant - energy) / 2)
 
     def covariance_times(self, vector: Vector) -> Vector:
-        return self.gaussian.precision.solve(vector)
+        if self.dimension > SMALL:
+            return self.gaussian.precision.solve(vector)
+        return self._covariance @ vector
+
+    @cached_property
+    def _covariance(self) -> Matrix:
+        return self.gaussian.precision.solve(np.eye(self.dimension))
 
 
 def target_of(problem: Problem, posterior: Posterior, free_edges: bool = False) -> Target:

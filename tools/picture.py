@@ -1,0 +1,23 @@
+"""Redraw the picture in the README: case C of Example 2, with refits."""
+
+import vbhelpers as vb
+from vbhelpers import plots
+from vbhelpers.course import panels
+from vbhelpers.course.explorers._example import parts
+from vbhelpers.course.lessons import MATERIAL
+
+
+def main() -> None:
+    problem, model, truth, _ = parts(vb.examples.hyperelastic("C"))
+    posterior = vb.fit(problem, covariance="full", refits=8)
+    figure, axes = panels(3)
+    plots.field(axes[0], model, truth, "Hidden stiffness", "ln c₁", (6.8, 8.4))
+    plots.field(
+        axes[1], model, posterior.mean, "Found from noisy displacements", "ln c₁", (6.8, 8.4)
+    )
+    plots.field(axes[2], model, posterior.std, "Its uncertainty", "sd of ln c₁")
+    figure.savefig(MATERIAL / "docs" / "example.png", dpi=110, bbox_inches="tight")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,45 @@
+"""What each further direction adds."""
+
+import ipywidgets as widgets
+import numpy as np
+
+from vbhelpers.course import Explorer, Frame, d_theta_slider, panels, snr_slider
+from vbhelpers.course.explorers._example import example, fitted
+from vbhelpers.inference.information import THRESHOLD, stopping_dimension
+from vbhelpers.plots import FieldMap
+
+FLOOR = 1e-4
+DIMENSIONS = np.arange(1, 91)
+
+
+def explore() -> Explorer:
+    """Return the information gain and the share of the variance, for any d_Θ, SNR and λ₀₁."""
+    figure, axes = panels(3)
+    (gain,) = axes[0].plot(DIMENSIONS, 0 * DIMENSIONS, ".-", linewidth=0.7)
+    axes[0].axhline(np.log10(THRESHOLD), color="k", linestyle=":")
+    axes[0].set(xlabel="d", ylabel="information gain I(d)", ylim=(-4.2, 0.2))
+    axes[0].set_yticks([-4, -2, 0], ["≤ 0.01%", "1%", "100%"])
+    (share,) = axes[1].plot(DIMENSIONS, 0 * DIMENSIONS)
+    axes[1].set(xlabel="d", ylabel="share of the variance", ylim=(0, 1.02))
+    marks = [one.axvline(1, color="C1") for one in axes[:2]]
+    std = FieldMap(axes[2], example().model, "Standard deviation", "sd of ln E")
+
+    def draw(d_theta: int, snr: float, first_precision: float) -> Frame:
+        whole = fitted(snr)[1].with_d_theta(90, first_precision)
+        shares = np.cumsum(whole.variances) / whole.variances.sum()
+        gain.set_ydata(np.log10(np.maximum(whole.information_gain, FLOOR)))
+        share.set_ydata(shares)
+        for mark in marks:
+            mark.set_xdata([d_theta, d_theta])
+        std.show(whole.with_d_theta(d_theta).std)
+        stop, held = stopping_dimension(whole.information_gain), shares[d_theta - 1]
+        rule = f"The rule stops at d = {stop}." if stop else "The rule never stops."
+        caption = f"{rule} The first {d_theta} directions hold {held:.0%} of the variance."
+        numbers = {"stop": stop or np.inf, "share": held, "variance": whole.variances.sum()}
+        return Frame(caption, numbers)
+
+    options = [(f"{value:g}", value) for value in (1e-10, 1e-4, 0.01, 0.1, 1, 3, 10, 30, 100, 1000)]
+    first = widgets.SelectionSlider(options=options, description="λ₀₁")
+    controls = {"d_theta": d_theta_slider(), "snr": snr_slider(), "first_precision": first}
+    description = "Information gain and share of variance against d, and the standard deviation."
+    return Explorer(figure, draw, controls, description)

@@ -1,0 +1,49 @@
+"""The updates of q(Θ) and q(τ), one at a time."""
+
+import ipywidgets as widgets
+import numpy as np
+from scipy import stats
+
+from vbhelpers.course import Explorer, Frame, d_theta_slider, panels, snr_slider
+from vbhelpers.course.explorers._example import fitted
+from vbhelpers.inference.noise import Gamma
+from vbhelpers.inference.updates import Factors, lower_bound, update_tau, update_theta
+
+UPDATES = 12
+RATIOS = np.linspace(0.005, 1.8, 300)  # of τ to its true value
+
+
+def explore() -> Explorer:
+    """Return the bound and q(τ) after any number of updates from a poor start."""
+    figure, (left, right) = panels(2)
+    (gaps,) = left.plot([], [], "C0.-")
+    (current,) = left.plot([], [], "C1o", markersize=9)
+    left.set(xlabel="update", ylabel="F below its final value", xlim=(-0.5, UPDATES + 0.5))
+    left.set(yscale="log", ylim=(1e4, 5e-7), yticks=[1e3, 1, 1e-3, 1e-6])
+    left.set_yticklabels(["1000", "1", "0.001", "≤ 1e-6"])
+    (density,) = right.plot(RATIOS, 0 * RATIOS, "C1")
+    right.axvline(1, color="k", linestyle="--")
+    right.set(xlabel="τ over its true value", ylabel="q(τ), scaled to its peak", ylim=(0, 1.05))
+
+    def draw(snr: float, d_theta: int, iteration: int) -> Frame:
+        case, whole = fitted(snr)
+        fit, true_tau = whole.mean_fit, case.true_noise_std**-2
+        vague = np.full(d_theta, 1e-10)
+        guess = Gamma(fit.noise.size / 2, 10 * fit.noise.size / 2 / true_tau)
+        start = Factors(fit.misfit, whole.directions.sensitivities[:d_theta], vague, vague, guess)
+        states = [update_theta(start, fit.noise)]
+        for count in range(4 * UPDATES):
+            states.append((update_theta if count % 2 else update_tau)(states[-1], fit.noise))
+        bounds = np.array([lower_bound(state, fit.noise) for state in states])
+        gap = np.maximum(bounds[-1] - bounds[: UPDATES + 1], 1e-6)
+        gaps.set_data(np.arange(gap.size), gap)
+        current.set_data([iteration], [gap[iteration]])
+        q = states[iteration].tau or guess
+        values = stats.gamma.pdf(RATIOS, q.shape, scale=1 / q.rate / true_tau)
+        density.set_ydata(values / values.max())
+        caption = f"⟨τ⟩ is {q.mean / true_tau:.2f} of the truth, and F = {bounds[iteration]:.2f}."
+        return Frame(caption, {"bound": bounds[iteration], "tau": q.mean, "gap": gap[iteration]})
+
+    iteration = widgets.IntSlider(1, 0, UPDATES, description="update")
+    controls = {"snr": snr_slider(), "d_theta": d_theta_slider(), "iteration": iteration}
+    return Explorer(figure, draw, controls, "The bound rising, and q(τ) beside the true precision.")
