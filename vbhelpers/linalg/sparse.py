@@ -93,7 +93,7 @@ class SparseFactorisation:
         # Pivoting would undo the ordering and is seldom needed, so try without it first.
         for pivot_threshold in (0.0, 0.01):
             try:
-                options = {"SymmetricMode": pivot_threshold == 0}
+                options = {"SymmetricMode": pivot_threshold == 0, "Relax": 4, "PanelSize": 8}
                 self._factors = SparseLU(splu(system, "NATURAL", pivot_threshold, options=options))
             except RuntimeError as error:
                 raise np.linalg.LinAlgError("τGᵀG + R is singular") from error

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from vbhelpers.arrays import Matrix
 from vbhelpers.errors import InputError
 from vbhelpers.measurements import cells
-from vbhelpers.measurements.columns import Table, length_unit, role, unnamed
+from vbhelpers.measurements.columns import Table, length_unit, role, split_name, unnamed
 
 MAX_ROWS = 1_000_000
 MAX_LINE_LENGTH = 20_000
@@ -193,7 +193,10 @@ def _with_units(names: list[str], row: Row, separator: str) -> list[str]:
             'Put them in the names, as in "ux [mm]".'
         )
     units = [unit.strip("[]() ") for unit in units] + [""] * len(names)
-    return [f"{name} [{unit}]" if unit else name for name, unit in zip(names, units, strict=False)]
+    return [
+        f"{name} [{unit}]" if unit and split_name(name)[1] != (length_unit(unit) or unit) else name
+        for name, unit in zip(names, units, strict=False)
+    ]
 
 
 def _stated_units(preamble: list[Row]) -> frozenset[str]:
