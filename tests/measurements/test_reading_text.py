@@ -135,6 +135,10 @@ def test_units_in_a_second_row(read, units):
     assert_holds(read(table(f"x,y,u,v\n{units}", values=VALUES * [1, 1, 1e3, 1e3])))
 
 
+def test_a_unit_in_both_the_name_and_a_second_row(read):
+    assert_holds(read(table("x [mm],y [mm],u [mm],v [mm]\nmm,mm,mm,mm")))
+
+
 def test_unit_in_the_preamble(read):
     assert read("# Units: length:mm strain:um/m\n" + table()).unit == "mm"
 

@@ -1,5 +1,7 @@
 """Checks for the exercises on hyperelasticity."""
 
+from functools import partial
+
 import numpy as np
 
 from vbhelpers.arrays import Matrix
@@ -28,12 +30,8 @@ EXERCISES = {
         reference=_energy,
         inputs=lambda rng: (_deformation(rng), *rng.uniform(1, 5, 3)),
         mistakes={
-            "The invariants are three-dimensional: count the stretch l₃ = 1.": lambda F, c1, c2, kappa: (
-                _energy(F, c1, c2, kappa, third=0)
-            ),
-            "The powers of J in front of I₁ and I₂ are missing.": lambda F, c1, c2, kappa: _energy(
-                F, c1, c2, kappa, split=0
-            ),
+            "The invariants also count the third stretch, l₃ = 1.": partial(_energy, third=0),
+            "The powers of J in front of I₁ and I₂ are missing.": partial(_energy, split=0),
         },
     ),
     "9.2": Exercise(

@@ -30,8 +30,8 @@ EXERCISES = {
         reference=_error,
         inputs=lambda rng: (rng.normal(size=8), rng.lognormal(size=8)),
         mistakes={
-            "That is the posterior's sd. For the error of its mean, square the weights.": lambda values, weights: (
-                _error(values, weights, power=1)
+            "That is the posterior's sd. Square the weights.": lambda values, weights: _error(
+                values, weights, power=1
             ),
             "Take the deviations from the weighted mean.": lambda values, weights: _error(
                 values, weights, weighted_mean=False

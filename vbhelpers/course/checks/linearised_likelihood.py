@@ -25,7 +25,7 @@ EXERCISES = {
             rng.uniform(2, 9, 3),
         ),
         mistakes={
-            "The elements are correlated: sum over them first, and then square.": lambda c, W, precisions: (
+            "Elements are correlated: sum over them, then square.": lambda c, W, precisions: (
                 np.sqrt(c**2 @ W**2 @ (1 / precisions))
             ),
             "A variance is one over a precision.": lambda c, W, precisions: np.sqrt(

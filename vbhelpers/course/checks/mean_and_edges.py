@@ -1,10 +1,12 @@
 """Checks for the exercises on the mean and its edges."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.linalg import solve
 
+from vbhelpers.arrays import Matrix, Vector
 from vbhelpers.course import Exercise
 
 
@@ -13,21 +15,21 @@ def _inputs(rng: np.random.Generator) -> tuple[Any, ...]:
     return G, r, rng.uniform(2, 5), rng.normal(size=3), root.T @ root, rng.normal(size=3)
 
 
+def _step(
+    G: Matrix, r: Vector, tau: float, mu: Vector, R: Matrix, mu0: Vector, pull: int = 1
+) -> Vector:
+    return np.asarray(solve(tau * G.T @ G + R, tau * G.T @ r - pull * R @ (mu - mu0)))
+
+
 EXERCISES = {
     "5.1": Exercise(
-        reference=lambda G, r, tau, mu, R, mu0: solve(
-            tau * G.T @ G + R, tau * G.T @ r - R @ (mu - mu0)
-        ),
+        reference=_step,
         inputs=_inputs,
         mistakes={
-            "The prior's gradient is missing from the right-hand side.": lambda G, r, tau, mu, R, mu0: (
-                solve(tau * G.T @ G + R, tau * G.T @ r)
-            ),
-            "That prior pushes μ away from μ₀. Check its sign.": lambda G, r, tau, mu, R, mu0: (
-                solve(tau * G.T @ G + R, tau * G.T @ r + R @ (mu - mu0))
-            ),
-            "That prior pulls towards zero instead of μ₀.": lambda G, r, tau, mu, R, mu0: solve(
-                tau * G.T @ G + R, tau * G.T @ r - R @ mu
+            "The prior's gradient is missing from the right-hand side.": partial(_step, pull=0),
+            "That prior pushes μ away from μ₀. Check its sign.": partial(_step, pull=-1),
+            "That prior pulls towards zero instead of μ₀.": lambda G, r, tau, mu, R, mu0: _step(
+                G, r, tau, mu, R, 0 * mu0
             ),
         },
     ),

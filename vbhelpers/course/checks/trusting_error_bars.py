@@ -25,11 +25,11 @@ EXERCISES = {
             rng.uniform(0.6, 0.9),
         ),
         mistakes={
-            "The interval has two tails: use the quantile (1 + level)/2.": lambda mean, std, truth, level: (
-                np.mean(np.abs(truth - mean) <= ndtri(level) * std)
+            "Two tails need the quantile (1 + level)/2.": lambda mean, std, truth, level: np.mean(
+                np.abs(truth - mean) <= ndtri(level) * std
             ),
-            "The truth can miss on either side. Take the absolute value.": lambda mean, std, truth, level: (
-                np.mean(truth - mean <= ndtri((1 + level) / 2) * std)
+            "The truth can miss on either side.": lambda mean, std, truth, level: np.mean(
+                truth - mean <= ndtri((1 + level) / 2) * std
             ),
         },
     ),

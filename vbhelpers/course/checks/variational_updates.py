@@ -34,8 +34,8 @@ EXERCISES = {
         inputs=lambda rng: tuple(rng.uniform(0.3, 3, 4)),
         mistakes={
             "That is KL(p ‖ q). Average over q.": lambda a, b, c, d: _divergence(c, d, a, b),
-            "Two equal Gaussians must give zero: a constant is missing.": lambda *both: (
-                _divergence(*both) + 0.5
+            "Two equal Gaussians must give zero: a constant is missing.": lambda a, b, c, d: (
+                _divergence(a, b, c, d) + 0.5
             ),
         },
     ),

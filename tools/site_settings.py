@@ -1,0 +1,46 @@
+"""Sphinx's conf.py for the static site."""
+
+import re
+
+from sphinx.application import Sphinx
+
+project = "vbhelpers"
+copyright = "The vbhelpers authors"
+extensions = [
+    "myst_nb",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.napoleon",
+    "sphinx.ext.viewcode",
+    "sphinx-mathjax-offline",
+]
+
+html_theme = "furo"
+html_title = project
+html_copy_source = False
+
+nb_execution_mode = "off"
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 4
+
+default_role = "code"
+napoleon_use_ivar = True
+napoleon_attr_annotations = False
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"  # spelt out, the array types bury the names of the arguments
+
+
+def as_plain_text(*arguments: object) -> None:
+    """Keep equations in docstrings, such as |r|² or an indented block, from becoming markup."""
+    lines = arguments[-1]
+    assert isinstance(lines, list)
+    text = re.sub(r"\n\n(?= )", "\n\n::\n\n", "\n".join(lines).replace("::\n", ":\n"))
+    lines[:] = [
+        line
+        if line.startswith(" ")
+        else re.sub(r"(`[^`]*`)|[|*]", lambda found: found[1] or "\\" + found[0], line)
+        for line in text.split("\n")
+    ]
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("autodoc-process-docstring", as_plain_text, priority=400)  # before napoleon
