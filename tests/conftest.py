@@ -1,5 +1,6 @@
 import os
 import shutil
+from datetime import datetime
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -54,3 +55,17 @@ def gaussian(request):
         covariance=covariance,
         log_evidence=marginal.logpdf(data),
     )
+
+
+@pytest.fixture
+def upload():
+    """Make the value of an upload button: a coarse sheet with a contrast of 2, under a header."""
+
+    def make(header):
+        points, displacements = vb.examples.sheet(contrast=2, noise_std=5e-4, blur=0)
+        rows = np.hstack([points, displacements])[(points % 2 == 0).all(axis=1)]
+        text = "\n".join([header, *(" ".join(map(str, row)) for row in rows), ""])
+        file = {"name": "mine.txt", "type": "", "size": len(text), "last_modified": datetime.now()}
+        return [file | {"content": memoryview(text.encode())}]
+
+    return make

@@ -12,8 +12,11 @@ from vbhelpers.forward import rectangle
 from vbhelpers.measurements import fitting
 
 GRID = rectangle(9, 9, 9, 9).p.T
-TURNED = GRID @ np.array([[np.cos(0.2), np.sin(0.2)], [-np.sin(0.2), np.cos(0.2)]]) - GRID
 NOISE = np.random.default_rng(0).normal(0, 1e-4, GRID.shape)
+
+
+def turned(angle):
+    return GRID @ [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]] - GRID
 
 
 def table(points, displacements, digits="%.8g"):
@@ -70,9 +73,9 @@ def test_results_are_kept_unless_overwriting_is_asked_for(tmp_path, capsys):
         (GOOD.replace(b"ux,uy", b"exx,eyy"), [], "no displacement"),
         (table(GRID, 0 * GRID), [], "zero"),
         (table(GRID, 0 * GRID + [0.5, 2]), [], "rigid"),
-        (table(GRID, TURNED), [], "rigid"),
-        (table(GRID, TURNED / 100, "%.4f"), [], "rigid"),
-        (table(GRID, TURNED + NOISE), [], "rigid"),
+        (table(GRID, turned(0.2)), [], "rigid"),
+        (table(GRID, turned(0.00123), "%.4f"), [], "rigid"),
+        (table(GRID, turned(0.2) + NOISE), [], "rigid"),
         (table(GRID, GRID @ [[0, 0.1], [-0.1, 0]]), [], "rigid"),
         (table(GRID // 2, NOISE), [], "repeated"),
         (table(np.arange(100.0)[:, None] * [1, 2], NOISE), [], "collinear"),

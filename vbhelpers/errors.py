@@ -37,7 +37,10 @@ def require_count(name: str, value: object, least: int = 1, most: float = np.inf
 def require_vector(name: str, values: ArrayLike, size: int | None = None) -> Vector:
     """Return a read-only copy of `values`, which must be one-dimensional and finite."""
     try:
-        vector = np.array(values, dtype=float)
+        masked = isinstance(values, np.ma.MaskedArray)
+        vector = np.array(
+            np.ma.array(values, dtype=float).filled(np.nan) if masked else values, dtype=float
+        )
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a 1-D array of numbers.") from error
     if vector.ndim != 1 or vector.size == 0 or size not in (None, vector.size):

@@ -97,7 +97,7 @@ class FunctionModel(Model):
     def linearise(self, psi: ArrayLike, start: Any = None) -> Linearisation:
         point = require_vector("psi", psi)
         prediction = self._predict(point)
-        derivative = partial(self._differentiate, point, prediction.size)
+        derivative = partial(self._differentiate, point, prediction)
         extra_calls = 2 * point.size if self._jacobian is None else 0
         return Linearisation(prediction, derivative, derivative_calls=extra_calls)
 
@@ -108,7 +108,7 @@ class FunctionModel(Model):
             raise InputError(f"The model must return a 1-D array, not shape {prediction.shape}.")
         return prediction
 
-    def _differentiate(self, psi: Vector, outputs: int) -> DenseJacobian:
+    def _differentiate(self, psi: Vector, y: Vector) -> DenseJacobian:
         if self._jacobian is None:
             warnings.warn(
                 f"No Jacobian was given, so finite differences cost {2 * psi.size} extra forward "
@@ -116,21 +116,26 @@ class FunctionModel(Model):
                 FitWarning,
                 stacklevel=1,  # one place, so that Python shows it once and not at every step
             )
-            return DenseJacobian(np.column_stack([self._slope(psi, k) for k in range(psi.size)]))
+            return DenseJacobian(np.column_stack([self._slope(psi, y, k) for k in range(psi.size)]))
         G = _call("Jacobian", self._jacobian, psi)
-        if G.shape != (outputs, psi.size):
+        if G.shape != (y.size, psi.size):
             raise InputError(
-                f"The Jacobian must have shape {(outputs, psi.size)}, one row per datum and one "
+                f"The Jacobian must have shape {(y.size, psi.size)}, one row per datum and one "
                 f"column per unknown, but its shape is {G.shape}."
             )
         return DenseJacobian(G)
 
-    def _slope(self, psi: Vector, index: int) -> Vector:
+    def _slope(self, psi: Vector, y: Vector, index: int) -> Vector:
         step = np.zeros(psi.size)
         step[index] = 1e-5 * max(1.0, abs(psi[index]))
-        return np.asarray(
-            (self._predict(psi + step) - self._predict(psi - step)) / (2 * step[index])
-        )
+        ahead, behind = self._predict(psi + step), self._predict(psi - step)
+        bend, rise, size = np.linalg.norm([ahead - 2 * y + behind, ahead - behind, y], axis=1)
+        if bend > 0.1 * rise and bend > 1e-3 * size > 0:
+            raise InputError(
+                f"The model changes too fast with unknown {index} for finite differences. "
+                "Scale the unknowns to be of order 1, or pass jacobian= to FunctionModel."
+            )
+        return np.asarray((ahead - behind) / (2 * step[index]))
 
 
 def _call(name: str, function: Callable[[Vector], ArrayLike], psi: Vector) -> Matrix:
@@ -221,8 +226,8 @@ class Problem:
     def __post_init__(self) -> None:
         if not hasattr(self.model, "linearise"):
             raise InputError("model must be a Model; wrap a plain function in vb.FunctionModel.")
-        if not hasattr(self.prior, "quadratic"):
-            raise InputError("prior must be a vb.GaussianPrior or a vb.JumpPrior.")
+        if isinstance(self.prior, type) or not hasattr(self.prior, "quadratic"):
+            raise InputError("prior must be vb.GaussianPrior(…) or vb.JumpPrior.from_pairs(…).")
         object.__setattr__(self, "data", require_vector("data", self.data))
         for name in ("noise_std", "first_precision", "discount"):
             if getattr(self, name) is not None:

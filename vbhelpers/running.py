@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
 from joblib import Parallel, delayed
 from threadpoolctl import ThreadpoolController
 
@@ -58,13 +59,13 @@ def parallel_map(
 ) -> list[Result]:
     """Apply a function to each item through joblib. The results do not depend on `n_jobs`."""
     require_jobs(n_jobs)
-    workers = Parallel(n_jobs, return_as="generator", max_nbytes=None)
+    workers = Parallel(int(n_jobs), return_as="generator", max_nbytes=None)
     results = workers(delayed(_on_one_thread)(function, item) for item in items)
     return list(with_progress(results, description, len(items), show))
 
 
 def require_jobs(n_jobs: int) -> None:
-    if not isinstance(n_jobs, int) or n_jobs == 0:
+    if not isinstance(n_jobs, int | np.integer) or n_jobs == 0:
         raise InputError(f"n_jobs must be a number of workers, or -1 for all, not {n_jobs!r}.")
 
 

@@ -32,6 +32,8 @@ Entries = Mapping[str, Any]
 def save(posterior: Posterior, path: str | PathLike[str], overwrite: bool = False) -> None:
     """Write the file whole or not at all."""
     path = Path(path)
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file, such as posterior.npz.")
     if path.exists() and not overwrite:
         raise InputError(f"{path} exists already. Choose another name, or pass overwrite=True.")
     if not path.parent.is_dir():

@@ -5,8 +5,6 @@ from importlib import import_module
 import numpy as np
 import pytest
 
-import vbhelpers as vb
-
 
 def explorer(topic):
     return import_module(f"vbhelpers.course.explorers.{topic}").explore()
@@ -48,7 +46,7 @@ def test_linearised_likelihood():
 
 def test_variational_updates():
     move = explorer("variational_updates").move
-    assert np.all(np.diff([move(iteration=number)["bound"] for number in range(6)]) > 0)
+    assert np.all(np.diff([move(iteration=number)["bound"] for number in range(1, 7)]) > 0)
     few, many = (move(iteration=12, d_theta=d) for d in (9, 90))
     assert many["tau"] < few["tau"] and many["gap"] > few["gap"]
     assert move(snr=1e3)["tau"] < many["tau"] / 50
@@ -111,17 +109,11 @@ def test_trusting_error_bars():
     assert move(snr=10**2.5)["coverage"] < move(kind="full with 8 refits")["coverage"]
 
 
-def upload(name, content):
-    return [{"name": name, "type": "", "size": 0, "content": content, "last_modified": None}]
-
-
-def test_your_own_data_takes_an_upload_and_explains_a_bad_one():
+def test_your_own_data_takes_an_upload_and_explains_a_bad_one(upload):
     page = explorer("your_own_data")
     assert page.numbers["contrast"] == pytest.approx(5, rel=0.15)
-    rows = np.hstack(vb.examples.sheet(contrast=2, blur=0))
-    content = "\n".join(["a b c d", *(" ".join(map(str, row)) for row in rows), ""]).encode()
     with pytest.raises(RuntimeError, match="no displacement columns"):
-        page.move(file=upload("mine.txt", memoryview(content)))
+        page.move(file=upload("a b c d"))
     assert "not updated" in page.note
     assert page.move(columns="a,b,c,d")["contrast"] == pytest.approx(2, rel=0.1)
     assert "mine.txt" in page.note

@@ -125,6 +125,8 @@ def test_finite_differences_work_and_say_what_they_cost(gaussian):
         (lambda p: replace(p, noise_std=0), "noise_std"),
         (lambda p: replace(p, model=np.sin), "FunctionModel"),
         (lambda p: vb.fit(replace(p, data=p.data[1:])), "shape"),
+        (lambda p: replace(p, data=np.ma.masked_less(p.data, -0.08)), "NaN"),
+        (lambda p: vb.fit(p.model), "vb.Problem"),
         (lambda p: vb.fit(p, d_theta=0), "d_theta"),
         (lambda p: vb.fit(p, d_theta=91), "from 1 to 90"),
         (lambda p: vb.fit(p, d_theta=2.5), "whole number"),
@@ -139,6 +141,20 @@ def test_finite_differences_work_and_say_what_they_cost(gaussian):
 def test_bad_input_is_named(example, mistake, cause):
     with pytest.raises(vb.InputError, match=cause):
         mistake(example[0])
+
+
+@pytest.mark.filterwarnings("ignore:No Jacobian")
+def test_an_unknown_too_small_for_finite_differences_is_refused():
+    model = vb.FunctionModel(lambda psi: np.exp(-1e6 * psi))
+    with pytest.raises(vb.InputError, match="order 1"):
+        vb.fit(vb.Problem(model, [0.1], vb.GaussianPrior([2e-6], 1e-5), noise_std=0.01))
+
+
+def test_noise_that_cannot_be_inferred_is_warned_of():
+    G = np.random.default_rng(0).normal(size=(5, 9))
+    model = vb.FunctionModel(lambda psi: G @ psi, lambda psi: G)
+    with pytest.warns(vb.FitWarning, match="absorbed all the noise"):
+        vb.fit(vb.Problem(model, G[:, 0], vb.GaussianPrior(np.zeros(9), 1)), covariance="full")
 
 
 def test_importing_the_package_loads_no_plotting_or_widgets():

@@ -43,6 +43,13 @@ def test_refits_add_their_spread_and_every_summary_agrees_with_the_samples():
     np.testing.assert_allclose(refitted.region_mean(region)[1:], ends, atol=0.05 * np.ptp(ends))
 
 
+def test_a_region_may_be_a_mask_of_any_type_or_indices(example):
+    problem, posterior = example
+    mask = problem.truth > 0
+    for region in mask.astype(int), np.flatnonzero(mask):
+        assert posterior.region_mean(region) == posterior.region_mean(mask)
+
+
 def test_an_empty_region_or_a_logarithm_for_a_threshold_is_refused(example):
     with pytest.raises(vb.InputError, match="empty"):
         example[1].region_mean(np.zeros(90, bool))

@@ -116,3 +116,34 @@ def test_large_strain_a_wrong_edge_and_mere_noise_are_warned_of():
 def test_a_traction_of_the_wrong_sign_is_refused():
     with pytest.raises(vb.InputError, match="sign"):
         fitted(GRID, pulled(GRID, "linear", 1), bottom="fixed", top="traction=0,-1", left="free")
+
+
+def test_a_patch_of_wild_points_and_a_stray_one_are_dropped():
+    displacements, patch = pulled(GRID, "linear", 1), np.all(np.abs(GRID - (4, 15)) < 1.5, axis=1)
+    displacements[patch] += 0.1
+    result = fitted(np.vstack([GRID, [200, 200]]), np.vstack([displacements, [0, 0.3]]))
+    assert len(result.specimen.wild_points) == 9 and result.specimen.grid.inside.shape == (20, 20)
+    assert contrast(result, DISC) == pytest.approx(4, rel=0.15)
+
+
+GRADED = np.r_[0, 2, 4, 6, np.arange(7, 14.1, 0.5), 16, 18, 20]
+SCAN_LINES = rectangle(19, 19, 12, 100).p.T + np.random.default_rng(0).normal(0.5, 0.002, (1313, 2))
+
+
+@pytest.mark.parametrize(
+    "points",
+    [np.dstack(np.meshgrid(GRADED, GRADED)).reshape(-1, 2), SCAN_LINES],
+    ids=["graded", "scanned"],
+)
+def test_uneven_spacing_makes_no_holes(points):
+    result = fitted(points, pulled(points, "linear", 1))
+    assert result.specimen.grid.inside.all() and not result.warnings
+    assert contrast(result, DISC) == pytest.approx(4, rel=0.2)
+
+
+def test_swapped_columns_cropped_supports_and_separate_patches_are_warned_of():
+    displacements = pulled(GRID, "linear", 1)
+    assert "structure" in fitted(GRID, displacements[:, ::-1]).describe()
+    assert "cropped edge" in fitted(GRID, displacements, crop=2, bottom="fixed").describe()
+    apart = GRID + 30 * (GRID[:, :1] > 12) * [1, 0]
+    assert "outside the mesh" in fitted(apart, displacements).warnings[0]

@@ -29,8 +29,10 @@ def ends(control):
 
 
 @pytest.mark.parametrize("topic", [topic for topic in TOPICS if not topic.startswith("_")])
-def test_every_control_changes_the_numbers_and_the_picture(topic):
+def test_every_control_changes_the_numbers_and_the_picture(topic, upload):
     explorer = import_module(f"{explorers.__name__}.{topic}").explore()
+    if "file" in explorer.controls:
+        explorer.move(file=upload("x y ux uy"))  # smaller than the sample, and so quicker
     for name, control in explorer.controls.items():
         if isinstance(control, widgets.FileUpload | widgets.Text):
             continue  # these have no ends, so the lesson's own test must fill them

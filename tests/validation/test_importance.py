@@ -87,6 +87,8 @@ def test_the_full_gaussian_is_good_only_for_the_edges_as_found(example):
     assert not free.reliable and "integrated out" in free.target
 
 
-def test_a_posterior_of_other_data_is_refused(example):
+def test_a_posterior_of_other_data_or_another_prior_is_refused(example):
+    with pytest.raises(vb.InputError, match="another problem"):
+        vb.importance_sample(replace(example[0], prior=vb.GaussianPrior(0, 1)), example[1])
     with pytest.raises(vb.InputError, match="another problem"):
         vb.importance_sample(vb.examples.linear(seed=1), example[1])

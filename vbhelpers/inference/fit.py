@@ -6,7 +6,7 @@ import numpy as np
 
 from vbhelpers.errors import FitWarning, InputError, require_count
 from vbhelpers.inference.full import fit_full
-from vbhelpers.inference.mean import fit_mean
+from vbhelpers.inference.mean import MeanFit, fit_mean
 from vbhelpers.inference.posterior import Posterior
 from vbhelpers.inference.subspace import fit_subspace
 from vbhelpers.problem import Problem
@@ -69,12 +69,26 @@ def fit(
         ) from error
     if not posterior.converged:
         warnings.warn(f"Treat this fit with care: {posterior.stop_reason}.", FitWarning, 2)
+    if _noise_was_absorbed(problem, mean):
+        warnings.warn(
+            "With more unknowns than data the fit has absorbed all the noise, so its error bars "
+            "are too narrow. Give the Problem a noise_std or a noise_prior.",
+            FitWarning,
+            2,
+        )
     return posterior
+
+
+def _noise_was_absorbed(problem: Problem, fit: MeanFit) -> bool:
+    unknown = problem.noise_std is None and not any(problem.noise_prior)
+    return unknown and fit.mean.size >= problem.data.size and fit.misfit < fit.noise.least_misfit
 
 
 def _check_options(
     problem: Problem, d_theta: int | None, basis_solver: str, covariance: str, refits: int
 ) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError("vb.fit takes a vb.Problem, which joins a model, its data and a prior.")
     if basis_solver not in ("eigen", "cayley"):
         raise InputError(f"basis_solver must be 'eigen' or 'cayley', not {basis_solver!r}.")
     if covariance not in ("subspace", "full"):

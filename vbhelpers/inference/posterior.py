@@ -54,6 +54,7 @@ class Posterior(ABC):
     def sample(self, n: int, seed: int = 0) -> Matrix:
         """Return n independent draws of Ψ, one per row."""
         require_count("The number of samples", n)
+        require_count("seed", seed, 0)
         return self.mean + self._deviations(n, np.random.default_rng(seed))
 
     def interval(self, level: float = 0.95) -> tuple[Vector, Vector]:
@@ -73,9 +74,11 @@ class Posterior(ABC):
         It allows for the correlation between elements. Exponentiated, it is the region's
         geometric mean modulus.
         """
-        weights = np.zeros(self.mean.size)
+        weights, chosen = np.zeros(self.mean.size), np.asarray(region)
+        if chosen.size == weights.size > 2 and np.isin(chosen, (0, 1)).all():
+            chosen = chosen.ravel().astype(bool)  # a mask, though not of booleans
         try:
-            weights[np.asarray(region)] = 1
+            weights[chosen] = 1
         except IndexError as error:
             raise InputError(
                 f"region must be a mask of shape ({weights.size},), or indices below that size."

@@ -9,6 +9,7 @@ from vbhelpers.arrays import Mask, Matrix, Vector
 from vbhelpers.errors import InputError
 
 NEIGHBOURS = 12
+MANY_NEIGHBOURS = 48  # enough to outvote a patch of wild points
 WILD = 4.0  # times the usual miss, which for white noise is about 2.4 standard deviations
 
 
@@ -20,10 +21,12 @@ class Planes(NamedTuple):
     scatter: Vector  # the median distance of those points from their plane
 
 
-def local_planes(points: Matrix, displacements: Matrix, places: Matrix | None = None) -> Planes:
+def local_planes(
+    points: Matrix, displacements: Matrix, places: Matrix | None = None, count: int = NEIGHBOURS
+) -> Planes:
     """Fit the planes at `places`; by default at the points, each without the point itself."""
     first, places = (2, points) if places is None else (1, places)
-    near = KDTree(points).query(places, k=range(first, first + NEIGHBOURS))[1]
+    near = KDTree(points).query(places, k=range(first, first + min(count, len(points) - 1)))[1]
     design = np.dstack([np.ones(near.shape), points[near] - places[:, None]])
     values = displacements[near]
     misses = np.linalg.norm(values - np.median(values, axis=1, keepdims=True), axis=2)
@@ -35,13 +38,20 @@ def local_planes(points: Matrix, displacements: Matrix, places: Matrix | None = 
     return Planes(coefficients[:, 0], coefficients[:, 1:], np.median(misses, axis=1))
 
 
-def wild_points(displacements: Matrix, planes: Planes) -> Mask:
+def wild_points(points: Matrix, displacements: Matrix) -> Mask:
     """Mark the points that miss their neighbours' plane by far more than the neighbours do."""
+    wild = _far_off(displacements, local_planes(points, displacements, count=MANY_NEIGHBOURS), 1.5)
+    rest = displacements[~wild]
+    wild[~wild] = _far_off(rest, local_planes(points[~wild], rest), 0.5)
+    return wild
+
+
+def _far_off(displacements: Matrix, planes: Planes, steps: float) -> Mask:
     misses = np.linalg.norm(displacements - planes.values, axis=1)
-    # A noise-free kink misses too, but by less than the field changes from point to point.
+    # A noise-free kink misses too, but by less than the field changes over a few `steps`.
     step = np.median(np.linalg.norm(planes.gradients, axis=(1, 2)))
     usual = planes.scatter + np.median(misses)
-    return np.asarray(misses > WILD * usual + 0.5 * step)
+    return np.asarray(misses > WILD * usual + steps * step)
 
 
 def neighbour_correlation(points: Matrix, values: Matrix, ranks: range = range(1, 5)) -> float:

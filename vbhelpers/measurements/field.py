@@ -51,7 +51,7 @@ class DisplacementField:
 
 def _pairs(name: str, values: ArrayLike) -> Matrix:
     try:
-        pairs: Matrix = np.array(values, dtype=float)
+        pairs: Matrix = np.ma.array(values, dtype=float, copy=True).filled(np.nan)
     except (TypeError, ValueError):
         raise InputError(f"`{name}` must be an array of numbers with shape (n, 2).") from None
     if pairs.ndim != 2 or pairs.shape[1] != 2:

@@ -21,6 +21,7 @@ SURVEY_STEPS = 16  # of the first fit, which need not converge
 WHITE = 0.25  # the mesh's own error leaves a correlation up to this in noise-free data
 LARGEST_DISCOUNT = 8.0
 LARGEST_LINEAR_STRAIN = 0.05
+SMOOTHEST_NOISE = 6.0  # a residual this many times the roughness of the data is not noise
 STRUCTURED = 0.2  # correlation of the residual between points that are four spacings apart
 
 
@@ -134,18 +135,36 @@ def _settle_discount(specimen: Specimen, progress: bool) -> tuple[Problem, MeanF
 def _doubts(result: StiffnessMap) -> Iterator[str]:
     specimen, posterior = result.specimen, result.posterior
     if not posterior.converged:
-        yield "The fit did not converge. Check the edges and the material, or crop more."
+        yield "The fit did not converge. Check the edges and the material."
     if specimen.settings.material == "linear" and specimen.strain > LARGEST_LINEAR_STRAIN:
         yield (
             f"Strains reach {specimen.strain:.0%}, too large for the linear law. "
             "Use the neo-hookean or mooney-rivlin material."
         )
+    if specimen.settings.crop and set(specimen.settings.edges().values()) != {"measured"}:
+        yield (
+            "A cropped edge lies inside the specimen, so it is not free, fixed or loaded. "
+            "Leave the edges measured, or do not crop."
+        )
+    if specimen.left_out > 0.25:
+        yield (
+            f"{specimen.left_out:.0%} of the points lie outside the mesh, which is one connected "
+            "piece. Fit separate patches one by one, with their edges measured."
+        )
     points = specimen.points / specimen.spacing
-    if neighbour_correlation(points, result.residual, ranks=range(45, 57)) > STRUCTURED:
+    data, size = specimen.problem.data.reshape(-1, 2), np.std(result.residual)
+    if size < 1e-5 * np.std(data):
+        return  # made-up data that are fitted to round-off
+    broad = neighbour_correlation(points, result.residual, ranks=range(45, 57)) > STRUCTURED
+    if broad or size > SMOOTHEST_NOISE * specimen.roughness:
         yield (
             "The residual has structure, which the model cannot explain. "
-            "Check the edges, the plane and the Poisson ratio, or crop more."
+            "Check the columns, the edges, the plane and the Poisson ratio."
         )
-    data = specimen.problem.data.reshape(-1, 2)
+    elif result.discount == LARGEST_DISCOUNT:
+        yield (
+            "The residual is so smooth that the discount is at its limit. If the instrument's "
+            "noise is not like that, check the columns and the edges."
+        )
     if np.var(result.residual, axis=0).sum() > 0.1 * np.var(data, axis=0).sum():
         yield "The deformation barely stands out from the noise, so a flat map means nothing."

@@ -100,7 +100,10 @@ def grid_over(outline: Outline, elements: tuple[int, int] | None = None) -> Grid
             f"The points cover no block of 2 x 2 cells of a {columns} x {rows} mesh. "
             "Give a finer mesh with --elements, or points over a wider area."
         )
-    return Grid(x, y, pieces == np.bincount(pieces[inside]).argmax())
+    largest = np.bincount(pieces[inside]).argmax()
+    up, across = ndimage.find_objects(pieces)[largest - 1]
+    x, y = x[across.start : across.stop + 1], y[up.start : up.stop + 1]
+    return Grid(x, y, pieces[up, across] == largest)
 
 
 def _default_elements(outline: Outline) -> tuple[int, int]:

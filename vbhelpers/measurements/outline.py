@@ -8,6 +8,7 @@ from vbhelpers.errors import InputError
 
 FEWEST_POINTS = 16
 LARGEST_GAP = 1.8  # radius, in point spacings, of the largest empty circle that is not a hole
+GRADING = 4  # a grid's lines may lie this many times further apart than usual
 
 
 class Outline:
@@ -20,26 +21,54 @@ class Outline:
     def __init__(self, points: Matrix) -> None:
         _require_area(points)
         self.corner, self.extent = points.min(axis=0), np.ptp(points, axis=0)
-        lines = [np.unique(column) for column in ((points - self.corner) / self.extent).round(5).T]
-        self.on_grid = lines[0].size * lines[1].size <= 4 * len(points)
+        shares = ((points - self.corner) / self.extent).round(5)
+        self._lines = [np.unique(column) for column in shares.T]
+        self.on_grid = self._lines[0].size * self._lines[1].size <= 4 * len(points)
         if self.on_grid:
-            self.spacing = self.extent * [np.median(np.diff(line)) for line in lines]
+            self.spacing = self.extent * [np.median(np.diff(line)) for line in self._lines]
         else:
-            self.spacing = np.full(2, np.median(_local_spacing(points)))
-        scaled = (points - self.corner) / self.spacing
+            self.spacing = _scattered_spacing(points - self.corner)
+        scaled = self._in_steps(points)
         self._triangles = Delaunay(scaled)
         vertices = self._triangles.simplices
         reach = 1.0 if self.on_grid else np.maximum(1, _local_spacing(scaled)[vertices].min(axis=1))
         self._filled = _circumradii(scaled[vertices]) <= LARGEST_GAP * reach
 
     def covers(self, places: Matrix) -> Mask:
-        triangle = self._triangles.find_simplex((places - self.corner) / self.spacing)
-        return np.asarray((triangle >= 0) & self._filled[triangle])
+        return self._covers(self._in_steps(places))
 
     def deeper_than(self, layers: int, points: Matrix) -> Mask:
         """Mark the points that are left when this many layers are peeled off every edge."""
-        corners = (layers - 0.5) * self.spacing * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
-        return np.asarray(np.all([self.covers(points + corner) for corner in corners], axis=0))
+        corners = (layers - 0.5) * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
+        scaled = self._in_steps(points)
+        return np.asarray(np.all([self._covers(scaled + corner) for corner in corners], axis=0))
+
+    def _covers(self, scaled: Matrix) -> Mask:
+        triangle = self._triangles.find_simplex(scaled)
+        return np.asarray((triangle >= 0) & self._filled[triangle])
+
+    def _in_steps(self, places: Matrix) -> Matrix:
+        """Measure places from the corner in steps between points, however a grid is graded."""
+        if not self.on_grid:
+            return np.asarray((places - self.corner) / self.spacing)
+        columns = []
+        for shares, line in zip(((places - self.corner) / self.extent).T, self._lines, strict=True):
+            steps = np.maximum(1, np.diff(line) / np.median(np.diff(line)) / GRADING)
+            columns.append(np.interp(shares.round(5), line, np.append(0, steps.cumsum())))
+        return np.column_stack(columns)
+
+
+def isolated(points: Matrix) -> Mask:
+    """Mark the stray points that lie far from all the rest, and would stretch the mesh."""
+    distances = KDTree(points).query(points, k=[min(4, len(points))])[0][:, 0]
+    return np.asarray(distances > 2 * GRADING * np.median(distances))
+
+
+def _scattered_spacing(points: Matrix) -> Vector:
+    """Return the spacing along x and y, which differ if the points lie on scan lines."""
+    shape = np.median(np.ptp(points[Delaunay(points).simplices], axis=1), axis=0)
+    shape = shape if shape.max() > 2 * shape.min() else np.ones(2)
+    return np.asarray(shape * np.median(_local_spacing(points / shape)))
 
 
 def _require_area(points: Matrix) -> None:

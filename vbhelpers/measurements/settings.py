@@ -45,6 +45,8 @@ class Settings:
             raise InputError(f"material must be one of {', '.join(MATERIALS)}: {self.material!r}.")
         if self.plane is None:
             object.__setattr__(self, "plane", "stress" if self.material == "linear" else "strain")
+        if (self.material, self.plane, self.poisson) == ("mooney-rivlin", "stress", 0.5):
+            object.__setattr__(self, "poisson", 0.499)  # which this sheet uses only for its start
         self.law()
         self.tractions()
         require_count("crop", self.crop, 0)
@@ -54,6 +56,7 @@ class Settings:
                 raise InputError(f"elements must be two numbers, NX and NY, not {self.elements!r}.")
             for count in self.elements:
                 require_count("The number of elements along a side", count, 2)
+            object.__setattr__(self, "elements", tuple(self.elements))
             if self.elements[0] * self.elements[1] > MAX_ELEMENTS:
                 raise InputError(
                     f"A mesh of {self.elements[0]} x {self.elements[1]} is past the limit of "

@@ -15,7 +15,7 @@ from vbhelpers.inference.priors import JumpPrior
 from vbhelpers.measurements import cleaning
 from vbhelpers.measurements.field import DisplacementField
 from vbhelpers.measurements.meshing import Grid, grid_over
-from vbhelpers.measurements.outline import Outline
+from vbhelpers.measurements.outline import Outline, isolated
 from vbhelpers.measurements.settings import Settings
 from vbhelpers.problem import Problem, Quadratic
 
@@ -41,6 +41,8 @@ class Specimen:
         on_grid: Whether the points lie on a grid.
         wild_points: The points that were dropped for disagreeing with their neighbours.
         strain: The largest principal strain, leaving out the highest 5% of points.
+        roughness: The RMS distance of the data from the planes through their neighbours.
+        left_out: The share of the points that lie outside the mesh.
         notes: What was dropped or assumed, in sentences.
     """
 
@@ -53,6 +55,8 @@ class Specimen:
     on_grid: bool
     wild_points: Matrix
     strain: float
+    roughness: float
+    left_out: float
     notes: tuple[str, ...]
 
 
@@ -60,6 +64,9 @@ def prepare(field: DisplacementField, settings: Settings | None = None) -> Speci
     """Crop and clean the points, mesh them, and set the edges and the prior."""
     settings, notes = settings or Settings(), []
     points, displacements = field.points, field.displacements
+    if len(points) and (stray := isolated(points)).any():
+        notes.append(f"Left out {stray.sum()} stray points, far from all the others.")
+        points, displacements = points[~stray], displacements[~stray]
     if len(points) > MOST_POINTS and np.ptp(points, axis=0).all():
         points, displacements = cleaning.averaged(points, displacements, MOST_POINTS)
         notes.append(f"Averaged {len(field.points)} points down to {len(points)}.")
@@ -71,8 +78,7 @@ def prepare(field: DisplacementField, settings: Settings | None = None) -> Speci
         outline = Outline(points)
     cleaning.require_deformation(points, displacements)
 
-    planes = cleaning.local_planes(points / outline.spacing, displacements)
-    wild = cleaning.wild_points(displacements, planes)
+    wild = cleaning.wild_points(points / outline.spacing, displacements)
     if wild.any():
         notes.append(f"Dropped {wild.sum()} wild points, which disagree with their neighbours.")
     wild_points, points, displacements = points[wild], points[~wild], displacements[~wild]
@@ -116,6 +122,8 @@ def prepare(field: DisplacementField, settings: Settings | None = None) -> Speci
         outline.on_grid,
         wild_points,
         strain,
+        float(miss),
+        float(np.mean(~on_mesh)),
         tuple(notes),
     )
 

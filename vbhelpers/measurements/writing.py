@@ -46,13 +46,14 @@ def write_results(
     table = np.column_stack(
         [result.centres, result.stiffness, *np.exp(result.posterior.interval())]
     )
+    summary = json.dumps(_summary(result), indent=2, default=lambda number: number.item())
     try:
         directory.mkdir(parents=True, exist_ok=True)
         # Nothing takes its place until all is written, so a full disk spoils no earlier result.
         with TemporaryDirectory(prefix=".draft-", dir=directory) as folder:
             draft, header = Path(folder), "x,y,stiffness,lower,upper"
-            np.savetxt(draft / "stiffness.csv", table, "%.10g", ",", header=header, comments="")
-            (draft / "summary.json").write_text(json.dumps(_summary(result), indent=2) + "\n")
+            np.savetxt(draft / "stiffness.csv", table, "%.15g", ",", header=header, comments="")
+            (draft / "summary.json").write_text(summary + "\n")
             result.posterior.save(draft / "posterior.npz")
             if report is not None:
                 report.savefig(draft / "report.png", dpi=120)

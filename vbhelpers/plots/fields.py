@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from skfem import MeshQuad
 
-from vbhelpers.arrays import Indices, Matrix, Vector
+from vbhelpers.arrays import Indices, Mask, Matrix, Vector
 from vbhelpers.forward import ElasticModel, element_centres
 
 Limits = tuple[float, float]
@@ -76,10 +76,14 @@ def arrows(axes: Axes, model: ElasticModel, data: Vector, title: str = "") -> Ax
     return axes
 
 
-def deformed(axes: Axes, mesh: MeshQuad, displacements: Matrix, title: str = "") -> Axes:
+def deformed(
+    axes: Axes, mesh: MeshQuad, displacements: Matrix, title: str = "", shaded: Mask | None = None
+) -> Axes:
     """Draw the mesh moved by (ux, uy) at its nodes, over a grey shadow of where it was."""
     before, after = (points[mesh.t.T] for points in (mesh.p.T, mesh.p.T + displacements))
     axes.add_collection(PolyCollection(list(before), color="0.88", antialiased=False))
+    if shaded is not None:
+        axes.add_collection(PolyCollection(list(after[shaded]), color="gold"))
     axes.add_collection(PolyCollection(list(after), facecolor="none", edgecolor="C0", lw=0.7))
     axes.autoscale_view()
     axes.set(title=title, xlabel="x", ylabel="y", aspect="equal")

@@ -88,6 +88,7 @@ def importance_sample(
     """
     require_count("n_samples", n_samples, 2)
     require_count("rounds", rounds, 0)
+    require_count("seed", seed, 0)
     target, generator = target_of(problem, posterior, free_edges), np.random.default_rng(seed)
     if rounds and n_samples < SAMPLES_PER_DIMENSION * target.dimension:
         raise InputError(

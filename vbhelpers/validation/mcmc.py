@@ -83,6 +83,7 @@ def mcmc_sample(
 
     require_count("n_samples", n_samples, 8)
     require_count("chains", chains, 2)
+    require_count("seed", seed, 0)
     require_count("leapfrog_steps", leapfrog_steps)
     target = target_of(problem, posterior, free_edges)
     run = partial(_run_chain, target, n_samples, leapfrog_steps, progress and n_jobs == 1)

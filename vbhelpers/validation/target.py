@@ -32,6 +32,9 @@ class Target(ABC):
         mismatch = InputError("This posterior was fitted to another problem; pass the same one.")
         if (problem.data.size, problem.initial_guess().size) != fit.jacobian.shape:
             raise mismatch
+        log_prior = problem.prior.log_density(fit.mean, problem.prior.epsilons[-1])
+        if not np.isclose(log_prior, fit.log_prior):
+            raise mismatch
         # Every solve starts from here, so that no result depends on the ones before it.
         point = problem.model.linearise(fit.mean)
         self._start = point.state

@@ -28,6 +28,10 @@ EXERCISES = {
                 np.exp(mean) - 1.96 * std,
                 np.exp(mean) + 1.96 * std,
             ),
+            "Use 1.96 standard deviations, not 2.": lambda mean, std: (
+                np.exp(mean - 2 * std),
+                np.exp(mean + 2 * std),
+            ),
         },
         tolerance=1e-3,
     ),

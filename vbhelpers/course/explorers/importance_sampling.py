@@ -24,7 +24,7 @@ def explore() -> Explorer:
     (drawn,) = left.plot([], [], ".", color="0.7", markersize=3)
     weighted = left.scatter([], [], color="C0", alpha=0.6)
     left.set(xlabel="Θ₁, in sd of q", ylabel="Θ₂, in sd of q", xlim=(-4, 4), ylim=(-4, 4))
-    left.set(aspect="equal", title="Draws; blue area is weight")
+    left.set(aspect="equal", title="Draws (grey), weights (blue area)")
     (carried,) = right.plot([], [])
     right.plot([0, 1], [0, 1], "k:")
     right.set(xlabel="share of the draws, heaviest first", ylabel="share of the weight")

@@ -21,7 +21,8 @@ def explore() -> Explorer:
     axes[0].set_yticks([-4, -2, 0], ["≤ 0.01%", "1%", "100%"])
     (share,) = axes[1].plot(DIMENSIONS, 0 * DIMENSIONS)
     axes[1].set(xlabel="d", ylabel="share of the variance", ylim=(0, 1.02))
-    marks = [one.axvline(1, color="C1") for one in axes[:2]]
+    marks = [one.axvline(1, color="C1", label="chosen d") for one in axes[:2]]
+    axes[1].legend(loc="lower right")
     std = FieldMap(axes[2], example().model, "Standard deviation", "sd of ln E")
 
     def draw(d_theta: int, snr: float, first_precision: float) -> Frame:

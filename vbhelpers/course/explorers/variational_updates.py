@@ -18,8 +18,8 @@ def explore() -> Explorer:
     figure, (left, right) = panels(2)
     (gaps,) = left.plot([], [], "C0.-")
     (current,) = left.plot([], [], "C1o", markersize=9)
-    left.set(xlabel="update", ylabel="F below its final value", xlim=(-0.5, UPDATES + 0.5))
-    left.set(yscale="log", ylim=(1e4, 5e-7), yticks=[1e3, 1, 1e-3, 1e-6])
+    left.set(xlabel="update", ylabel="F below its final value", xlim=(0.5, UPDATES + 0.5))
+    left.set(yscale="log", ylim=(5e-7, 1e4), yticks=[1e3, 1, 1e-3, 1e-6])
     left.set_yticklabels(["1000", "1", "0.001", "≤ 1e-6"])
     (density,) = right.plot(RATIOS, 0 * RATIOS, "C1")
     right.axvline(1, color="k", linestyle="--")
@@ -31,19 +31,21 @@ def explore() -> Explorer:
         vague = np.full(d_theta, 1e-10)
         guess = Gamma(fit.noise.size / 2, 10 * fit.noise.size / 2 / true_tau)
         start = Factors(fit.misfit, whole.directions.sensitivities[:d_theta], vague, vague, guess)
-        states = [update_theta(start, fit.noise)]
+        states = [start]
         for count in range(4 * UPDATES):
-            states.append((update_theta if count % 2 else update_tau)(states[-1], fit.noise))
+            states.append((update_tau if count % 2 else update_theta)(states[-1], fit.noise))
+        del states[0]
         bounds = np.array([lower_bound(state, fit.noise) for state in states])
-        gap = np.maximum(bounds[-1] - bounds[: UPDATES + 1], 1e-6)
-        gaps.set_data(np.arange(gap.size), gap)
-        current.set_data([iteration], [gap[iteration]])
-        q = states[iteration].tau or guess
+        gap = np.maximum(bounds[-1] - bounds[:UPDATES], 1e-6)
+        gaps.set_data(1 + np.arange(UPDATES), gap)
+        now = iteration - 1
+        current.set_data([iteration], [gap[now]])
+        q = states[now].tau or guess
         values = stats.gamma.pdf(RATIOS, q.shape, scale=1 / q.rate / true_tau)
         density.set_ydata(values / values.max())
-        caption = f"⟨τ⟩ is {q.mean / true_tau:.2f} of the truth, and F = {bounds[iteration]:.2f}."
-        return Frame(caption, {"bound": bounds[iteration], "tau": q.mean, "gap": gap[iteration]})
+        caption = f"⟨τ⟩ is {q.mean / true_tau:.2f} of the truth, and F = {bounds[now]:.2f}."
+        return Frame(caption, {"bound": bounds[now], "tau": q.mean, "gap": gap[now]})
 
-    iteration = widgets.IntSlider(1, 0, UPDATES, description="update")
+    iteration = widgets.IntSlider(2, 1, UPDATES, description="update")
     controls = {"snr": snr_slider(), "d_theta": d_theta_slider(), "iteration": iteration}
     return Explorer(figure, draw, controls, "The bound rising, and q(τ) beside the true precision.")

@@ -54,7 +54,7 @@ def explore() -> Explorer:
         "poisson": widgets.BoundedFloatText(
             0.45, min=0, max=0.49, step=0.05, description="Poisson ratio", layout=narrow
         ),
-        "crop": widgets.BoundedIntText(0, max=10, description="crop", layout=narrow),
+        "crop": widgets.BoundedIntText(0, max=5, description="crop", layout=narrow),
         **{
             side: widgets.Dropdown(options=kinds, description=side, layout=narrow) for side in SIDES
         },
