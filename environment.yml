@@ -11,7 +11,7 @@ dependencies:
   - jupyterlab>=4.2
   - matplotlib-base>=3.10.7
   - numpy>=2.0
-  - scikit-fem>=11.0
+  - scikit-fem>=12.0
   - scipy>=1.13
   - threadpoolctl>=3.5
   - tqdm>=4.66
