@@ -43,11 +43,16 @@ def test_a_dask_cluster_does_the_work_and_changes_nothing(example):
     assert sum(done.values()) >= 3
 
 
-@pytest.mark.parametrize(("pause", "show", "seen"), [(0.1, True, True), (0.1, False, False)])
-def test_slow_work_shows_progress_unless_asked_not_to(monkeypatch, pause, show, seen):
-    screen = io.StringIO()
+@pytest.mark.parametrize("show", [True, False])
+def test_slow_work_shows_a_bar_that_reaches_its_end_unless_asked_not_to(monkeypatch, show):
+    bars = []
+
+    def open_bar(**options):
+        bars.append(tqdm(file=io.StringIO(), **options))
+        return bars[-1]
+
     monkeypatch.setattr(running, "QUIET_SECONDS", 0.05)
-    monkeypatch.setattr(running, "_open_bar", lambda **options: tqdm(file=screen, **options))
+    monkeypatch.setattr(running, "_open_bar", open_bar)
     for _ in running.with_progress(range(3), "Steps", 3, show):
-        time.sleep(pause)
-    assert ("Steps" in screen.getvalue()) is seen
+        time.sleep(0.1)
+    assert [bar.n for bar in bars] == ([3] if show else [])  # a notebook leaves a short bar red

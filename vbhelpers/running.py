@@ -24,7 +24,7 @@ def with_progress(
     """Yield the items, and show a bar if they turn out to take a while."""
     began, bar = time.monotonic(), None
     try:
-        for done, item in enumerate(items):
+        for done, item in enumerate(items, 1):
             if bar is not None:
                 bar.update()
             elif show and time.monotonic() - began > QUIET_SECONDS:
