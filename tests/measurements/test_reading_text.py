@@ -149,7 +149,6 @@ def test_missing_values_are_dropped_and_counted(read, mark):
     field = read(text)
     assert_holds(field, VALUES[~BAD])
     assert field.lost == 3
-    np.testing.assert_array_equal(field.lost_points, VALUES[BAD, :2])
 
 
 @pytest.mark.parametrize(
@@ -193,10 +192,10 @@ def test_zeros_of_a_mask_are_lost_but_a_clamped_edge_is_kept(read):
     assert_holds(read(table(values=clamped)), clamped)
 
 
-def test_zeroed_positions_are_not_reported_as_places(read):
+def test_lost_points_with_zeroed_positions_are_not_repeats(read):
     text = table("x,y,u,v,sigma", "{x},{y},{u},{v},{e}", VALUES * ~BAD[:, None], -1 * BAD)
     field = read(text)
-    assert (field.lost, len(field.lost_points)) == (3, 0)
+    assert (field.lost, len(field.points)) == (3, 17)
 
 
 def test_a_tilted_surface_is_mentioned(read):

@@ -1,6 +1,6 @@
 """Measured displacements at points in a plane, whichever file they came from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,8 +14,7 @@ class DisplacementField:
     """The valid points of a measurement and their displacements, both (n, 2) and in one unit.
 
     The rows are sorted by y and then x, so that no result depends on the order of a file.
-    `lost` counts the points that were dropped, and `lost_points` holds the positions of those
-    whose position is known. `notes` says what was converted, dropped or assumed.
+    `lost` counts the points that were dropped, and `notes` says what was converted or assumed.
     """
 
     points: Matrix
@@ -23,13 +22,11 @@ class DisplacementField:
     columns: tuple[str, ...] = ("x", "y", "ux", "uy")
     unit: str = ""
     lost: int = 0
-    lost_points: Matrix = field(default_factory=lambda: np.empty((0, 2)))
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         points = _pairs("points", self.points)
         displacements = _pairs("displacements", self.displacements)
-        lost_points = _pairs("lost_points", self.lost_points)
         if len(points) != len(displacements):
             raise InputError(
                 f"There are {len(points)} points but {len(displacements)} displacements. "
@@ -39,7 +36,6 @@ class DisplacementField:
         _refuse_repeats(points[order])
         object.__setattr__(self, "points", points[order])
         object.__setattr__(self, "displacements", displacements[order])
-        object.__setattr__(self, "lost_points", lost_points[np.lexsort(lost_points.T)])
 
     def describe(self) -> str:
         """Return a few lines that say what was read."""

@@ -20,7 +20,7 @@ from vbhelpers.measurements.columns import (
     unnamed,
 )
 from vbhelpers.measurements.field import DisplacementField
-from vbhelpers.measurements.lost import PLACEHOLDERS, find_lost, is_real
+from vbhelpers.measurements.lost import find_lost, is_real
 from vbhelpers.measurements.tables import read_text
 
 MAX_BYTES = 200_000_000
@@ -71,12 +71,9 @@ def _field(table: Table, columns: str | Sequence[str | int] | None) -> Displacem
         cause = f"Too few valid points: {valid} of {len(lost)}, and {MIN_POINTS} are needed."
         raise InputError(" ".join([cause, *lost_notes, "Export a load step with more points."]))
     points, displacements = np.hsplit(values[~lost] * factors, 2)
-    lost_points = _known_positions(values[lost, :2], values[~lost, :2]) * factors[:2]
     depth_notes = _depth_notes(table, chosen, points, lost)
     notes = (*table.notes, *choice_notes, *unit_notes, *lost_notes, *depth_notes)
-    return DisplacementField(
-        points, displacements, names, unit, int(lost.sum()), lost_points, notes
-    )
+    return DisplacementField(points, displacements, names, unit, int(lost.sum()), notes)
 
 
 def _choose(table: Table, columns: str | Sequence[str | int] | None) -> tuple[list[int], list[str]]:
@@ -121,14 +118,6 @@ def _units(names: Sequence[str], stated: frozenset[str]) -> tuple[str, Vector, l
         )
     notes += [f"Converted {unit} to {target}." for unit in sorted(set(units) - {target})]
     return target, np.array([METRES[unit] / METRES[target] for unit in units]), notes
-
-
-def _known_positions(lost: Matrix, valid: Matrix) -> Matrix:
-    """Leave out the lost positions that were blanked, or zeroed away from the lines of the grid."""
-    origin_on_grid = (valid == 0).any(axis=0).all() and valid.any(axis=1).all()
-    known = is_real(lost).all(axis=1) & (lost.any(axis=1) | origin_on_grid)
-    known &= ~np.isin(np.abs(lost), PLACEHOLDERS).all(axis=1)
-    return np.unique(lost[known], axis=0)
 
 
 def _depth_notes(table: Table, chosen: list[int], points: Matrix, lost: Mask) -> list[str]:

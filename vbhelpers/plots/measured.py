@@ -45,6 +45,9 @@ def report(result: StiffnessMap, figure: Figure | None = None) -> Figure:
     _cells(axes[1, 1], specimen, std, "Uncertainty", f"sd of ln {modulus}", **colours)
     for one in axes.flat:
         one.set(xlabel="x", ylabel="y", aspect="equal")
+        one.tick_params(
+            "x", labelrotation=90 * (np.ptp(specimen.grid.x) < np.ptp(specimen.grid.y) / 2)
+        )
     warnings = [textwrap.fill(warning, 140) for warning in result.warnings]
     figure.suptitle("\n".join(warnings), color="darkred", fontsize=9)
     return figure
