@@ -55,6 +55,20 @@ def test_calls_are_counted_and_another_d_theta_costs_none():
     np.testing.assert_allclose(more.with_d_theta(9).variances, posterior.variances)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_round_off_does_not_change_the_number_of_calls(seed):
+    generator = np.random.default_rng(seed)
+    A = generator.uniform(size=(24, 6))
+    data = A @ np.exp(generator.normal(0, 0.3, 6)) + generator.normal(0, 1e-3, 24)
+
+    def calls(order):  # the same problem, summed in another order
+        model = vb.FunctionModel(lambda p: A[order] @ np.exp(p), lambda p: A[order] * np.exp(p))
+        problem = vb.Problem(model, data[order], vb.GaussianPrior(np.zeros(6), 0.5), 1e-3)
+        return vb.fit(problem, covariance="full").forward_calls
+
+    assert len({calls(generator.permutation(24)) for _ in range(30)}) == 1
+
+
 def test_the_result_is_immutable(example):
     _, posterior = example
     with pytest.raises(FrozenInstanceError):

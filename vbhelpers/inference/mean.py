@@ -70,8 +70,8 @@ def fit_mean(
         epsilon = epsilons[min(count, len(epsilons) - 1)]
         steps = search.steps(epsilon)
         promised = search.promised_gain(steps[-1], epsilon)
-        # A step that promises next to nothing may fail through round-off alone.
-        moved = promised > 1e-6 * tolerance and search.try_steps(
+        # A smaller gain is lost in the round-off of the objective, and not worth a forward call.
+        moved = promised > 1e-3 * tolerance and search.try_steps(
             steps, epsilon, halvings=MAX_HALVINGS if promised > tolerance else 0
         )
         if epsilon == epsilons[-1] and promised <= tolerance:
