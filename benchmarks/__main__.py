@@ -4,7 +4,7 @@ import argparse
 import os
 from importlib import import_module
 
-TABLES = ("speed", "explorers", "peer", "accuracy", "coverage", "measured", "diffusion")
+TABLES = ("speed", "explorers", "peer", "accuracy", "coverage", "measured", "unseen", "diffusion")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

@@ -7,10 +7,12 @@ import numpy as np
 
 import vbhelpers as vb
 from benchmarks.timing import table
+from vbhelpers.arrays import Matrix
 from vbhelpers.measurements import Settings, StiffnessMap, fit_specimen, prepare
 from vbhelpers.validation.coverage import Score
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+FASHION = Settings(material="neo-hookean", poisson=0.3)
 PRESSED_BLOCK: dict[str, Any] = {"plane": "strain", "poisson": 0.3, "top": "traction=0,-10"}
 PRESSED_BLOCK |= {"bottom": "fixed", "left": "free", "right": "free"}
 
@@ -35,10 +37,13 @@ def dic_map(data: Path, name: str) -> StiffnessMap:
 
 
 def fashion_correlation(data: Path, sample: int) -> float:
+    result = _fitted(data / "fashion" / f"{sample}_displacements.csv", FASHION)
+    return correlation_with_pixels(result, _last_column(data / "fashion" / f"{sample}_truth.csv"))
+
+
+def correlation_with_pixels(result: StiffnessMap, moduli: Matrix) -> float:
     """Compare each element with the mean ln E of the four pixels that it overlaps."""
-    settings = Settings(material="neo-hookean", poisson=0.3)
-    result = _fitted(data / "fashion" / f"{sample}_displacements.csv", settings)
-    pixels = np.log(_last_column(data / "fashion" / f"{sample}_truth.csv")).reshape(28, 28)
+    pixels = np.log(moduli).reshape(28, 28)
     truth = np.lib.stride_tricks.sliding_window_view(pixels, (2, 2)).mean(axis=(2, 3))
     return float(np.corrcoef(result.posterior.mean, truth.ravel())[0, 1])
 

@@ -1,7 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import vbhelpers as vb
+from benchmarks.measured import FASHION, correlation_with_pixels
+from benchmarks.unseen import stretched
 from vbhelpers.examples.sample import INCLUSION
 from vbhelpers.examples.shapes import inside_ellipse
 from vbhelpers.forward import ElasticModel, Prescribed, Traction, element_centres, rectangle
@@ -124,6 +128,26 @@ def test_a_patch_of_wild_points_and_a_stray_one_are_dropped():
     result = fitted(np.vstack([GRID, [200, 200]]), np.vstack([displacements, [0, 0.3]]))
     assert len(result.specimen.wild_points) == 9 and result.specimen.grid.inside.shape == (20, 20)
     assert contrast(result, DISC) == pytest.approx(4, rel=0.15)
+
+
+def test_a_thin_soft_layer_on_an_edge_is_not_taken_for_wild_points():
+    moduli = np.full((28, 28), 20.0)
+    moduli[0, 10:] = 1
+    result = fit_specimen(prepare(stretched(moduli, refinement=2), FASHION))
+    assert not len(result.specimen.wild_points) and result.posterior.converged
+    assert correlation_with_pixels(result, moduli) > 0.7
+
+
+@pytest.mark.parametrize("blur", [0, 1])
+def test_the_calls_of_every_stage_and_refit_are_counted(blur):
+    result = fitted(*vb.examples.sheet(blur=blur), refits=1, elements=(15, 15))
+    assert result.forward_calls == result.specimen.problem.model.forward_calls
+
+
+def test_a_correlated_residual_without_its_discount_is_warned_of():
+    result = fitted(*vb.examples.sheet())
+    assert not result.warnings
+    assert "may be false" in replace(result, discount=1.0).describe()
 
 
 GRADED = np.r_[0, 2, 4, 6, np.arange(7, 14.1, 0.5), 16, 18, 20]

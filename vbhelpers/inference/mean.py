@@ -55,16 +55,21 @@ class MeanFit:
 
 
 def fit_mean(
-    problem: Problem, max_steps: int = 60, opening_steps: int = 0, progress: bool = True
+    problem: Problem,
+    max_steps: int = 60,
+    opening_steps: int = 0,
+    progress: bool = True,
+    tolerance: float | None = None,
 ) -> MeanFit:
     """Maximise F_μ = ln p(ŷ | μ) + ln p(μ), lowering the prior's ε step by step.
 
     `opening_steps` are taken first without the prior, as in the paper, but with damping.
+    `tolerance` replaces the usual gain per datum below which the fit has converged.
     """
     search, epsilons = _Search(problem), problem.prior.epsilons
     for count in range(opening_steps):
         search.try_steps([search.damped_step(OPENING_DAMPING * 0.2**count)], None)
-    tolerance = GAUSSIAN_TOLERANCE if problem.prior.is_gaussian else TOLERANCE
+    tolerance = tolerance or (GAUSSIAN_TOLERANCE if problem.prior.is_gaussian else TOLERANCE)
     tolerance *= problem.data.size / problem.discount
     for count in with_progress(range(max_steps), "Gauss-Newton steps", None, progress):
         epsilon = epsilons[min(count, len(epsilons) - 1)]

@@ -40,18 +40,25 @@ def local_planes(
 
 def wild_points(points: Matrix, displacements: Matrix) -> Mask:
     """Mark the points that miss their neighbours' plane by far more than the neighbours do."""
-    wild = _far_off(displacements, local_planes(points, displacements, count=MANY_NEIGHBOURS), 1.5)
-    rest = displacements[~wild]
-    wild[~wild] = _far_off(rest, local_planes(points[~wild], rest), 0.5)
+    wild = _far_off(points, displacements, MANY_NEIGHBOURS, 1.5)
+    wild[~wild] = _far_off(points[~wild], displacements[~wild], NEIGHBOURS, 0.5)
     return wild
 
 
-def _far_off(displacements: Matrix, planes: Planes, steps: float) -> Mask:
+def _far_off(points: Matrix, displacements: Matrix, count: int, steps: float) -> Mask:
+    planes = local_planes(points, displacements, count=count)
     misses = np.linalg.norm(displacements - planes.values, axis=1)
     # A noise-free kink misses too, but by less than the field changes over a few `steps`.
     step = np.median(np.linalg.norm(planes.gradients, axis=(1, 2)))
-    usual = planes.scatter + np.median(misses)
-    return np.asarray(misses > WILD * usual + steps * step)
+    limit = WILD * (planes.scatter + np.median(misses)) + steps * step
+    # So does a thin soft layer, but it runs smoothly into points that are above suspicion.
+    near = KDTree(points).query(points, k=[min(rank, len(points)) for rank in range(2, 6)])[1]
+    expected = displacements[:, None] + (points[near] - points[:, None]) @ planes.gradients
+    smooth = np.linalg.norm(displacements[near] - expected, axis=2) < misses[:, None] / 3
+    suspect = misses > limit / 2
+    while (cleared := suspect & (smooth & ~suspect[near]).any(axis=1)).any():
+        suspect &= ~cleared
+    return np.asarray(suspect & (misses > limit))
 
 
 def neighbour_correlation(points: Matrix, values: Matrix, ranks: range = range(1, 5)) -> float:

@@ -1,4 +1,4 @@
-"""Fitting a specimen: how far to discount its data, and what to warn about."""
+"""Fitting a specimen: its stiffness map, and what to warn about."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,17 +9,11 @@ from vbhelpers.arrays import Matrix, Vector
 from vbhelpers.errors import require_count
 from vbhelpers.forward import element_centres
 from vbhelpers.inference.full import FullPosterior, fit_full
-from vbhelpers.inference.mean import MeanFit, fit_mean
-from vbhelpers.inference.priors import JumpPrior
 from vbhelpers.measurements.cleaning import neighbour_correlation
 from vbhelpers.measurements.specimen import Specimen
-from vbhelpers.problem import Problem
+from vbhelpers.measurements.stages import LARGEST_DISCOUNT, MAX_STEPS, discount_for, fit_in_stages
 from vbhelpers.running import require_jobs
 
-MAX_STEPS = 100
-SURVEY_STEPS = 16  # of the first fit, which need not converge
-WHITE = 0.25  # the mesh's own error leaves a correlation up to this in noise-free data
-LARGEST_DISCOUNT = 8.0
 LARGEST_LINEAR_STRAIN = 0.05
 SMOOTHEST_NOISE = 6.0  # a residual this many times the roughness of the data is not noise
 STRUCTURED = 0.2  # correlation of the residual between points that are four spacings apart
@@ -93,43 +87,11 @@ def fit_specimen(
     """Fit with the full covariance, discounting the data if the residual is correlated."""
     require_count("seed", seed, 0)
     require_jobs(n_jobs)
-    problem, fit, calls = _settle_discount(specimen, progress)
+    stage, calls = fit_in_stages(specimen, progress)
+    problem, fit = stage.problem, stage.fit
     posterior = fit_full(problem, fit, specimen.settings.refits, seed, n_jobs, MAX_STEPS, progress)
     calls += posterior.forward_calls - fit.forward_calls
     return StiffnessMap(replace(specimen, problem=problem), posterior, problem.discount, calls)
-
-
-def discount_for(correlation: float) -> float:
-    """Return (1 + ρ)/(1 − ρ): how many data in a row are worth one, at a correlation ρ."""
-    if correlation < WHITE:
-        return 1.0
-    return min((1 + correlation) / max(1 - correlation, 1e-9), LARGEST_DISCOUNT)
-
-
-def _settle_discount(specimen: Specimen, progress: bool) -> tuple[Problem, MeanFit, int]:
-    """Fit, estimate the discount and fit again; twice, as the first fit absorbs some noise."""
-    problem, points = specimen.problem, specimen.points / specimen.spacing
-    fit = fit_mean(problem, SURVEY_STEPS, progress=progress)
-    calls = fit.forward_calls
-    for _ in range(2):
-        discount = discount_for(neighbour_correlation(points, fit.residual.reshape(-1, 2)))
-        while discount > 1.2 * problem.discount:
-            trial_problem = replace(problem, discount=discount)
-            trial = fit_mean(trial_problem, MAX_STEPS, progress=progress)
-            calls += trial.forward_calls
-            if trial.misfit < 4 * fit.misfit:
-                problem, fit = trial_problem, trial
-                break
-            discount /= 2  # the residual has doubled: it was signal that this discount erased
-    if problem.discount == 1:
-        # Data at full weight can afford the usual schedule, whose soft edges settle more exactly.
-        gentle = problem.prior
-        assert isinstance(gentle, JumpPrior)
-        usual = JumpPrior(gentle.L, gentle.offset, extra=gentle.extra)
-        problem = replace(problem, prior=usual, start=fit.mean)
-        fit = fit_mean(problem, MAX_STEPS, progress=progress)
-        calls += fit.forward_calls
-    return problem, fit, calls
 
 
 def _doubts(result: StiffnessMap) -> Iterator[str]:
@@ -165,6 +127,11 @@ def _doubts(result: StiffnessMap) -> Iterator[str]:
         yield (
             "The residual is so smooth that the discount is at its limit. If the instrument's "
             "noise is not like that, check the columns and the edges."
+        )
+    elif discount_for(neighbour_correlation(points, result.residual)) > 2 * result.discount:
+        yield (
+            "The residual is correlated, but a full discount erased much of the map. Fine features "
+            "may be false and the error bars too narrow; compare with a coarser mesh."
         )
     if np.var(result.residual, axis=0).sum() > 0.1 * np.var(data, axis=0).sum():
         yield "The deformation barely stands out from the noise, so a flat map means nothing."
