@@ -1,5 +1,6 @@
 from dataclasses import dataclass
 
+import felupe
 import numpy as np
 import pytest
 from scipy.optimize import minimize
@@ -155,12 +156,15 @@ class LogarithmicNeoHookean:
         )
 
 
-def cooks_tip(n, material, modulus, mixed=True):
+def cooks_mesh(n):
     square = rectangle(1, 1, n, n)
     s, t = square.p
-    mesh = MeshQuad(np.array([48 * s, 44 * s + t * (44 - 28 * s)]), square.t)
+    return MeshQuad(np.array([48 * s, 44 * s + t * (44 - 28 * s)]), square.t)
+
+
+def cooks_tip(n, material, modulus, mixed=True):
     conditions = [Prescribed("left", 0, 0), Traction("right", (0, 6.25))]
-    model = ElasticModel(mesh, material, conditions, mixed=mixed)
+    model = ElasticModel(cooks_mesh(n), material, conditions, mixed=mixed)
     return model.displacements(np.full(n * n, np.log(modulus)))[-1, 1]
 
 
@@ -184,6 +188,31 @@ def test_cooks_membrane_against_opengeosys(n, mixed, published):
 def test_cooks_membrane_against_felupes_three_field_element():
     c1 = 80.2418 / 2
     assert cooks_tip(30, MooneyRivlin(0, 40094.2 / c1), c1) == pytest.approx(6.8864, abs=1e-4)
+
+
+class QuadraticInVolume(MooneyRivlin):
+    """FElupe's volumetric energy, κ/2 (J − 1)², in place of the paper's."""
+
+    def volumetric(self, J):
+        bulk = np.full_like(J, self.bulk_ratio)
+        return Energy(bulk * (J - 1) ** 2 / 2, by_J=bulk * (J - 1), by_JJ=bulk)
+
+
+@pytest.mark.parametrize("n", [4, 10])
+def test_on_coarse_cooks_meshes_the_element_is_felupes_to_round_off(n):
+    mesh, shear, bulk = cooks_mesh(n), 80.2418, 40094.2
+    region = felupe.RegionQuad(felupe.Mesh(mesh.p.T, mesh.t.T, "quad"))
+    field = felupe.FieldContainer([felupe.FieldPlaneStrain(region, dim=2)])
+    forces = np.outer(np.r_[0.5, np.ones(n - 1), 0.5], [0, 6.25 * 16 / n])
+    items = [
+        felupe.SolidBodyNearlyIncompressible(felupe.NeoHooke(mu=shear), field, bulk),
+        felupe.PointLoad(field, np.flatnonzero(mesh.p[0] == 48), forces),
+    ]
+    fixed, free = felupe.dof.partition(field, {"left": felupe.Boundary(field[0], fx=0)})
+    held = {"dof0": fixed, "dof1": free, "ext0": np.zeros(fixed.size)}
+    felupe.newtonraphson(items=items, tol=1e-10, verbose=False, **held)
+    ours = cooks_tip(n, QuadraticInVolume(0, 2 * bulk / shear), shear / 2)
+    assert ours == pytest.approx(field[0].values[-1, 1], abs=1e-8)
 
 
 @pytest.mark.parametrize("material", [MooneyRivlin(0.2), *MATERIALS[1:]], ids=str)
