@@ -48,7 +48,7 @@ def _against_felupe() -> Iterator[Row]:
         problem = vb.examples.hyperelastic(case)
         fit = partial(vb.fit, problem, 13, progress=False)
         # Equally long rivals meet equally much of the machine's other work.
-        ours, fifteen = race(fit, lambda: [peer() for _ in range(15)], rounds=3)
+        ours, fifteen = race(fit, lambda: [peer() for _ in range(15)], rounds=7)
         theirs = fifteen / 15
         ratio = ours / theirs
         task, target = (
@@ -72,7 +72,7 @@ def _against_dense_step() -> Row:
         return np.asarray(cho_solve(cho_factor(matrix, overwrite_a=True), gradient))
 
     np.testing.assert_allclose(sparse_step(), dense_step(), atol=1e-7)
-    ours, theirs = race(sparse_step, dense_step, rounds=3)
+    ours, theirs = race(sparse_step, dense_step, rounds=11)
     ratio = theirs / ours
     target = verdict("at least 15", ratio >= 15)
     return (

@@ -9,9 +9,10 @@ from vbhelpers.arrays import Indices, Vector
 from vbhelpers.errors import ForwardSolveError
 from vbhelpers.forward.assembly import Assembler
 from vbhelpers.forward.elements import Deformation, FiniteStrainElements
-from vbhelpers.linalg.stiffness import factorise_stiffness
+from vbhelpers.linalg.stiffness import BandedCholesky, SparseLU, factorise_stiffness
 
 TOLERANCE = 1e-6  # of the last step, relative to U; the error left is about its square
+SETTLED = 1e-4  # after a step this small, K has hardly changed and serves for one more
 MAX_ITERATIONS = 25
 MAX_HALVINGS = 6
 SMALLEST_LOAD_STEP = 1 / 64
@@ -74,32 +75,40 @@ def newton(body: LoadedBody, start: Equilibrium) -> Equilibrium:
     pressure = None if start.pressure is None else start.pressure / body.moduli
     # Below this, displacements are lost in the round-off of F = I + ∇u.
     negligible = 1e-7 * np.sqrt(body.elements.volumes.sum())
+    kept = None
     for _ in range(MAX_ITERATIONS):
-        step, slope = _newton_step(body, U, deformation, pressure)
+        step, slope, stiffness = _newton_step(body, U, deformation, pressure, kept)
         corrections.append(float(np.abs(step).max() / (np.abs(U + step).max() + negligible)))
         if corrections[-1] < TOLERANCE:
             pressure = deformation.linear_update(step[body.assembler.element_dofs])[1]
             loads = start.load_steps + 1
             return Equilibrium(U + step, body.moduli * pressure, tuple(corrections), loads)
+        kept = stiffness if corrections[-1] < SETTLED and kept is None else None
         U, deformation, pressure = _line_search(body, U, deformation, pressure, step, slope)
     raise ForwardSolveError(f"Newton's method did not converge in {MAX_ITERATIONS} steps.")
 
 
 def _newton_step(
-    body: LoadedBody, U: Vector, deformation: Deformation, pressure: Vector | None
-) -> tuple[Vector, float | None]:
-    """Return δU and the slope r·δU of the energy along it, or None if the supports move."""
+    body: LoadedBody,
+    U: Vector,
+    deformation: Deformation,
+    pressure: Vector | None,
+    stiffness: BandedCholesky | SparseLU | None,
+) -> tuple[Vector, float | None, BandedCholesky | SparseLU]:
+    """Return δU, the energy's slope r·δU (None if the supports move) and the factorised K."""
     assembler = body.assembler
     step = np.zeros_like(U)
     step[body.fixed] = body.values - U[body.fixed]
     supports_move = np.abs(step).max() > 1e-12 * np.abs(U).max()
-    tangents = body.moduli[:, None, None] * deformation.tangents(pressure)
     forces = body.moduli[:, None] * deformation.forces()
+    if stiffness is None or supports_move:
+        tangents = body.moduli[:, None, None] * deformation.tangents(pressure)
+        stiffness = factorise_stiffness(assembler.matrix(tangents))
     if supports_move:
         forces += np.einsum("eij,ej->ei", tangents, step[assembler.element_dofs])
     residual = assembler.vector(forces) - body.load[assembler.free]
-    step[assembler.free] = -factorise_stiffness(assembler.matrix(tangents)).solve(residual)
-    return step, None if supports_move else float(residual @ step[assembler.free])
+    step[assembler.free] = -stiffness.solve(residual)
+    return step, None if supports_move else float(residual @ step[assembler.free]), stiffness
 
 
 def _line_search(
