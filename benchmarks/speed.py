@@ -110,7 +110,7 @@ def _two_workers() -> Row:
     problem = vb.examples.hyperelastic("C")
     sample = partial(vb.importance_sample, problem, vb.fit(problem, 13), progress=False)
     sample(n_samples=30, n_jobs=2)  # starts the workers
-    two, one = race(partial(sample, 400, n_jobs=2), partial(sample, 400, n_jobs=1), rounds=3)
+    two, one = race(partial(sample, 400, n_jobs=2), partial(sample, 400, n_jobs=1), rounds=5)
     ratio, target = one / two, verdict("at least 1.6", one / two >= 1.6)
     return (
         "400 samples, two workers",
@@ -122,4 +122,4 @@ def _two_workers() -> Row:
 
 
 def _s(time: float) -> str:
-    return f"{time:#.2g} s" if time < 10 else f"{time:.0f} s"
+    return f"{time:#.2g} s" if time < 9.95 else f"{time:.0f} s"

@@ -70,6 +70,9 @@ def require_jobs(n_jobs: int) -> None:
 
 
 def _on_one_thread(function: Callable[[Item], Result], item: Item) -> Result:
+    # Until glibc has seen a large block freed, it returns every temporary array's memory to the
+    # system, and a fresh worker spends a seventh of its time getting it back.
+    np.empty(30_000_000, np.uint8)
     # Round-off depends on the number of BLAS threads, and joblib would vary that with n_jobs.
     with _thread_pools().limit(limits=1):
         return function(item)

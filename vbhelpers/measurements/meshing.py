@@ -12,7 +12,7 @@ from vbhelpers.forward import rectangle
 from vbhelpers.measurements.outline import Outline
 
 DEFAULT_ELEMENTS = 3600  # about the most that a default mesh has; a fit then takes seconds
-MAX_ELEMENTS = 40_000  # about 2 GB
+MAX_ELEMENTS = 40_000  # under 2 GB
 SMALLEST_HOLE = 10  # in area per point; smaller holes and notches are taken for lost points
 
 
