@@ -18,6 +18,10 @@ dependencies:
   - scipy>=1.13
   - threadpoolctl>=3.5
   - tqdm>=4.66
+  # These test the notebooks. The options in pyproject.toml need xdist even in one process.
+  - nbval>=0.11
+  - pytest>=8.2
+  - pytest-xdist>=3.6
   - pip
   - pip:
       - --editable .

@@ -28,7 +28,7 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 UNFINISHED = VENV / "install-unfinished"
 # These hide nbgrader, which the tests install and whose buttons would only mislead a learner.
-LAB_SETTINGS = ROOT / "vbhelpers" / "course" / "lab_settings"
+LAB_SETTINGS = ROOT / "vbcourse" / "classroom" / "lab_settings"
 # `vbhelpers course` has its own, because this file must work before the package is installed.
 LAB_OPTIONS = [
     "--ServerApp.root_dir=" + str(ROOT),

@@ -1,34 +1,48 @@
-"""The paper's two examples over several noise seeds."""
+"""The paper's two examples over several noise seeds, by its recipe and by the default."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 import vbhelpers as vb
 from benchmarks.timing import table
+from vbhelpers.arrays import Vector
 from vbhelpers.inference import information
+from vbhelpers.inference.mean import fit_mean
+from vbhelpers.inference.paper import fit_paper_mean
+from vbhelpers.inference.search import MeanFit
+from vbhelpers.inference.subspace import fit_subspace
 
 PAPER_VARIANCES = np.array([0.098, 0.040, 0.030, 0.023, 0.014, 0.0095, 0.0080, 0.0075, 0.0066])
+# Case A has no added noise, so every seed gives the same data.
+SEEDS = {"A": 1, "B": 5, "C": 5}
+PAPER_DIRECTIONS = {"A": 10, "B": 12, "C": 13}
+UNLIMITED, LIMITED, DEFAULT = "Paper's recipe, no limit", "Paper's recipe, limit 1", "Default"
+HALVED, DOUBLED = "Paper's recipe, limit 0.5", "Paper's recipe, limit 2"
+MEANS: dict[str, Callable[..., MeanFit]] = {
+    UNLIMITED: fit_paper_mean,
+    HALVED: partial(fit_paper_mean, step_limit=0.5),
+    LIMITED: partial(fit_paper_mean, step_limit=1.0),
+    DOUBLED: partial(fit_paper_mean, step_limit=2.0),
+    DEFAULT: fit_mean,
+}
 
 
 def main() -> None:
     columns = [_example_1(recipe) for recipe in ("paper", "default")]
-    rows = ([name, *(column[name] for column in columns)] for name in columns[0])
-    table(["Example 1, ten seeds", "As printed", "Default"], rows)
-    header = [
-        "SNR, ten seeds",
-        "As printed: converged",
-        "warned",
-        "no map",
-        "RMS error of its maps",
-    ]
-    table([*header, "RMS error of the default"], map(_noisier, (1e4, 3e3, 1e3, 1e2)))
+    _by_column(["Example 1, ten seeds", UNLIMITED, DEFAULT], columns)
+    header = ["Example 1 at this SNR, ten seeds", UNLIMITED, LIMITED, DEFAULT]
+    table(header, map(_noisier, (1e4, 3e3, 1e3, 1e2)))
     table(["Sampling Example 1, 50 seeds", "Median (range)"], _sampling())
-    header = ["Example 2, five seeds", "Total SNR", "RMS error of ln c₁", "Forward calls"]
-    header += ["Variance held by 13 directions", "I is small at", "I has settled at", "As printed"]
-    table(header, _example_2())
+    table(["Directions, Example 1", "Bound", "Log evidence", "Its error"], _evidence())
+    cases = [f"Case {case}" for case in SEEDS]
+    _by_column(["Example 2, five seeds", *cases], [_example_2(case) for case in SEEDS])
+    table(["Example 2, seed 0", *cases], _limits())
+    for recipe in LIMITED, DEFAULT:
+        _by_column([f"{recipe}, seed 0", *cases], [_directions(case, recipe) for case in SEEDS])
 
 
 def spread(values: ArrayLike, form: str) -> str:
@@ -36,19 +50,32 @@ def spread(values: ArrayLike, form: str) -> str:
     return f"{middle:{form}}" + (f" ({low:{form}} to {high:{form}})" if low < high else "")
 
 
+def rms_error(problem: vb.Problem, fit: vb.Posterior | MeanFit) -> float:
+    return float(np.sqrt(np.mean((fit.mean - _truth(problem)) ** 2)))
+
+
+def _truth(problem: vb.Problem) -> Vector:
+    assert problem.truth is not None
+    return problem.truth
+
+
+def _by_column(header: list[str], columns: list[dict[str, str]]) -> None:
+    table(header, ([name, *(column[name] for column in columns)] for name in columns[0]))
+
+
 def _subspace(problem: vb.Problem, d_theta: int, recipe: str = "default") -> vb.SubspacePosterior:
-    with warnings.catch_warnings(action="ignore", category=vb.FitWarning):  # the tables count them
+    with warnings.catch_warnings(action="ignore", category=vb.FitWarning):
         posterior = vb.fit(problem, d_theta, recipe=recipe, progress=False)
     assert isinstance(posterior, vb.SubspacePosterior)
     return posterior
 
 
-def _as_printed(problem: vb.Problem) -> vb.SubspacePosterior | str:
-    """Return the fit by the paper's recipe, or the first sentence of its failure."""
+def _mean(problem: vb.Problem, recipe: str) -> MeanFit | None:
+    """Return the fitted mean, or None if the recipe gives no map at all."""
     try:
-        return _subspace(problem, 1, "paper")
-    except (vb.ForwardSolveError, vb.InputError) as error:
-        return str(error).split(". ")[0]
+        return MEANS[recipe](problem, progress=False)
+    except (vb.ForwardSolveError, vb.InputError):
+        return None
 
 
 def _example_1(recipe: str) -> dict[str, str]:
@@ -57,30 +84,26 @@ def _example_1(recipe: str) -> dict[str, str]:
     taus = [((problem.true_noise_std or np.nan) / q.noise_std) ** 2 for problem, q in fits]
     ratios = [q.variances / PAPER_VARIANCES for _, q in fits]
     shares = [vb.importance_sample(*fit, progress=False).ess for fit in fits]
+    covered = [vb.score(q, _truth(problem)).coverage for problem, q in fits]
     return {
         "RMS error of ln E": spread([rms_error(*fit) for fit in fits], ".4f"),
         "⟨τ⟩ over the true τ": spread(taus, ".2f"),
         "Forward calls": spread([q.forward_calls for _, q in fits], ".0f"),
         "The nine variances, over the paper's": spread(ratios, ".2f"),
+        "Elements that the 95% intervals cover": spread(covered, ".0%"),
         "ESS of q, from 2000 draws": spread(shares, ".3f"),
     }
 
 
-def _noisier(snr: float) -> list[object]:
+def _noisier(snr: float) -> list[str]:
+    """Count the fits that converge, and give the RMS error of those alone."""
     problems = [vb.examples.linear(snr, seed) for seed in range(10)]
-    tried = [(problem, _as_printed(problem)) for problem in problems]
-    fits = [(problem, q) for problem, q in tried if not isinstance(q, str)]
-    converged = sum(q.converged for _, q in fits)
-    errors = spread([rms_error(*fit) for fit in fits], ".3f") if fits else "–"
-    default = spread([rms_error(problem, _subspace(problem, 1)) for problem in problems], ".3f")
-    return [
-        f"{snr:,.0f}",
-        converged,
-        len(fits) - converged,
-        len(tried) - len(fits),
-        errors,
-        default,
-    ]
+    row = [f"{snr:,.0f}"]
+    for recipe in UNLIMITED, LIMITED, DEFAULT:
+        fits = [(problem, _mean(problem, recipe)) for problem in problems]
+        errors = [rms_error(problem, fit) for problem, fit in fits if fit and fit.converged]
+        row.append(f"{len(errors)} converge" + (f": {spread(errors, '.3f')}" if errors else ""))
+    return row
 
 
 def _sampling() -> Iterator[tuple[str, str]]:
@@ -102,30 +125,68 @@ def _sampling() -> Iterator[tuple[str, str]]:
     yield "Gap between the two means, in Monte Carlo errors (90 cells)", spread(gaps, ".1f")
 
 
-def rms_error(problem: vb.Problem, posterior: vb.Posterior) -> float:
-    assert problem.truth is not None
-    return vb.score(posterior, problem.truth).rms_error
+def _evidence() -> Iterator[list[str]]:
+    """Yield the bound and the sampled log evidence, both less the bound for one direction."""
+    problem = vb.examples.linear()
+    posterior = _subspace(problem, 12)
+    first = posterior.with_d_theta(1).bounds[-1]
+    for d_theta in 1, 2, 3, 5, 9, 12:
+        q = posterior.with_d_theta(d_theta)
+        check = vb.importance_sample(problem, q, 1000, rounds=3, progress=False)
+        evidence = check.log_evidence + q.mean_fit.log_prior  # the bound includes ln p(μ)
+        values = q.bounds[-1] - first, evidence - first, check.log_evidence_error
+        yield [str(d_theta), *(f"{value:.2f}" for value in values)]
 
 
-def _example_2() -> Iterator[list[str]]:
-    for case in "ABC":
-        problems = [vb.examples.hyperelastic(case, seed) for seed in range(1 if case == "A" else 5)]
-        fits = [(problem, _subspace(problem, 13)) for problem in problems]
-        problem, posterior = fits[0]
-        assert problem.truth is not None
-        error = problem.data - problem.model.predict(problem.truth)
-        # With all 2500 directions, each variance is 1/(λ₀ + ⟨τ⟩s) for an eigenvalue s of GᵀG.
-        G = posterior.mean_fit.jacobian.dense()
-        curvatures = posterior.weight * np.linalg.eigvalsh(G.T @ G)
-        printed = _as_printed(problem)
-        priors = information.prior_schedule(0.5, curvatures)
-        gains = information.information_gain(priors, priors + curvatures)
-        yield [
-            f"Case {case}",
-            f"{np.mean(problem.data**2) / np.mean(error**2):,.0f}",
-            spread([rms_error(*fit) for fit in fits], ".3f"),
-            spread([q.forward_calls for _, q in fits], ".0f"),
-            f"{posterior.variances.sum() / np.sum(1 / (priors + curvatures)):.0%}",
-            *(str(information.stopping_dimension(gains, rule)) for rule in ("gain", "change")),
-            printed if isinstance(printed, str) else f"{rms_error(problem, printed):.3f}",
-        ]
+@cache
+def _large(case: str, seed: int, recipe: str) -> tuple[vb.Problem, MeanFit | None]:
+    problem = vb.examples.hyperelastic(case, seed)
+    return problem, _mean(problem, recipe)
+
+
+def _example_2(case: str) -> dict[str, str]:
+    column: dict[str, str] = {}
+    for recipe in LIMITED, DEFAULT:
+        tried = [_large(case, seed, recipe) for seed in range(SEEDS[case])]
+        fits = [(problem, fit) for problem, fit in tried if fit and fit.converged]
+        column |= {
+            f"{recipe}: fits that converge": f"{len(fits)} of {len(tried)}",
+            f"{recipe}: forward calls": spread([fit.forward_calls for _, fit in fits], ".0f"),
+            f"{recipe}: RMS error of ln c₁": spread([rms_error(*fit) for fit in fits], ".3f"),
+        }
+    problem = vb.examples.hyperelastic(case)
+    error = problem.data - problem.model.predict(_truth(problem))
+    return column | {"Total SNR, seed 0": f"{np.mean(problem.data**2) / np.mean(error**2):,.0f}"}
+
+
+def _limits() -> Iterator[list[str]]:
+    """Show how much the limit on the step matters, since the paper states none."""
+
+    def outcome(problem: vb.Problem, fit: MeanFit | None) -> str:
+        if fit is None:
+            return "no map"
+        result = f"{rms_error(problem, fit):.3f} after {fit.forward_calls} calls"
+        return result if fit.converged else f"{result}, not converged"
+
+    for recipe in HALVED, LIMITED, DOUBLED, UNLIMITED:
+        yield [recipe, *(outcome(*_large(case, 0, recipe)) for case in SEEDS)]
+
+
+def _directions(case: str, recipe: str) -> dict[str, str]:
+    """Describe the subspace at this recipe's mean, with the directions from the eigensolver."""
+    problem, fit = _large(case, 0, recipe)
+    assert fit is not None and problem.first_precision is not None
+    q = fit_subspace(fit, problem.first_precision, PAPER_DIRECTIONS[case], "eigen", progress=False)
+    # With all 2500 directions, each variance is 1/(λ₀ + ⟨τ⟩s) for an eigenvalue s of GᵀG.
+    G = fit.jacobian.dense()
+    curvatures = q.weight * np.linalg.eigvalsh(G.T @ G)
+    priors = information.prior_schedule(problem.first_precision, curvatures)
+    gains = information.information_gain(priors, priors + curvatures)
+    held = q.variances.sum() / np.sum(1 / (priors + curvatures))
+    covered = vb.score(q, _truth(problem)).coverage
+    return {
+        "Directions until I is small": str(information.stopping_dimension(gains, "gain")),
+        "Directions until I has settled": str(information.stopping_dimension(gains, "change")),
+        "Variance held by the paper's number of directions": f"{held:.0%}",
+        "Elements that their 95% intervals cover": f"{covered:.0%}",
+    }

@@ -27,10 +27,12 @@ def _rows() -> Iterator[list[str]]:
         assert isinstance(G, SparseJacobian)
         tau, root = problem.true_noise_std**-2, problem.prior.quadratic(problem.truth, 0.02).root
         ours = G.factorise(tau, root)
+        factors = ours._solver.factors
+        assert isinstance(factors, Fronts)
         options = {"SymmetricMode": True, "Relax": 4, "PanelSize": 8}
         superlu = partial(splu, _for_superlu(G, tau, root), "NATURAL", 0.0, options=options)
-        fronts = partial(Fronts, ours._fronts.tree, ours._upper.data)
-        times = race(fronts, superlu, ours._fronts.inverse, rounds=rounds)
+        fronts = partial(Fronts, factors.tree, ours._upper.data)
+        times = race(fronts, superlu, factors.inverse, rounds=rounds)
         mine, theirs, inverse = (f"{time:#.2g} s" for time in times)
         yield [f"{elements} x {elements}", mine, theirs, f"{times[1] / times[0]:.1f}", inverse]
 

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -110,7 +111,7 @@ def test_an_output_folder_that_is_a_file_is_refused_before_the_fit(tmp_path, cap
 def test_a_fit_that_fails_exits_with_1(tmp_path, capsys, monkeypatch):
     assert run(tmp_path, table(GRID, GRID * [0, -1.5]), "--material", "neo-hookean") == 1
     assert "The fit failed" in capsys.readouterr().err
-    monkeypatch.setattr(fitting, "MAX_STEPS", 1)
+    monkeypatch.setattr(fitting, "fit", partial(fitting.fit, max_steps=1))
     assert run(tmp_path, GOOD) == 1 and "did not converge" in capsys.readouterr().out
 
 

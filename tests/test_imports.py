@@ -4,27 +4,29 @@ import ast
 from graphlib import TopologicalSorter
 from pathlib import Path
 
-import vbhelpers
-
-ROOT = Path(vbhelpers.__file__).parent
+ROOT = Path(__file__).resolve().parents[1]
 MODULES = {
-    ".".join(path.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): path
-    for path in ROOT.rglob("*.py")
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for package in ("vbhelpers", "vbcourse")
+    for path in (ROOT / package).rglob("*.py")
 }
 # Each part may import those on the lines above it, and not those on its own line.
 LAYERS = [
-    {"arrays", "drafts"},
+    {"arrays", "storage", "storage.drafts"},
     {"errors"},
     {"linalg", "running", "files"},
     {"problem"},
-    {"forward", "saving"},
+    {"forward", "storage.saving"},
     {"inference"},
-    {"validation", "storage", "measurements", "examples"},
+    {"validation", "storage.loading", "measurements", "examples"},
+    {"released"},
+    {""},  # vbhelpers itself gathers all that needs no matplotlib
     {"plots"},
-    {"course"},
+    {"vbcourse"},
     {"cli"},
     {"__main__"},
 ]
+HEIGHT = {part: level for level, parts in enumerate(LAYERS) for part in parts}
 
 
 def imports_of(module):
@@ -36,6 +38,11 @@ def imports_of(module):
             yield from (name if name in MODULES else node.module for name in names)
 
 
+def part_of(module):
+    path = module.removeprefix("vbhelpers").removeprefix(".")
+    return path if path in HEIGHT else path.split(".")[0]
+
+
 GRAPH = {module: set(imports_of(module)) & set(MODULES) for module in MODULES}
 
 
@@ -45,13 +52,19 @@ def test_no_modules_import_each_other_in_a_circle():
 
 
 def test_each_part_imports_only_those_below_it():
-    height = {part: level for level, parts in enumerate(LAYERS) for part in parts}
-    height[""] = height["plots"] - 0.5  # vbhelpers itself gathers all that needs no matplotlib
-    part = {module: f"{module}.".split(".")[1] for module in MODULES}
     upwards = [
         (module, other)
         for module, others in GRAPH.items()
         for other in others
-        if part[other] != part[module] and height[part[other]] >= height[part[module]]
+        if part_of(other) != part_of(module) and HEIGHT[part_of(other)] >= HEIGHT[part_of(module)]
     ]
     assert upwards == []
+
+
+def test_nothing_of_today_uses_what_is_kept_for_the_releases():
+    users = [
+        module
+        for module, others in GRAPH.items()
+        if part_of(module) != "released" and "released" in map(part_of, others)
+    ]
+    assert users == ["vbhelpers"]

@@ -56,6 +56,16 @@ def test_a_model_made_of_local_functions_reaches_the_workers(gaussian):
     assert vb.importance_sample(gaussian.problem, posterior, 50, n_jobs=2).ess == pytest.approx(1)
 
 
+@pytest.mark.parametrize("n_jobs", [1, 2])
+@pytest.mark.parametrize("back_end", ["multiprocessing", "threading", "sequential"])
+def test_every_back_end_of_joblib_gives_the_same_results(example, back_end, n_jobs):
+    expected = parallel_results(*example, 1)
+    with joblib.parallel_config(back_end):
+        for result, serial in zip(parallel_results(*example, n_jobs), expected, strict=True):
+            np.testing.assert_array_equal(result, serial)
+        assert running.parallel_map(lambda x: x**2, range(3), n_jobs, "Tasks", False) == [0, 1, 4]
+
+
 def test_a_dask_cluster_does_the_work_and_changes_nothing(example):
     distributed = pytest.importorskip("distributed")
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}

@@ -5,7 +5,7 @@ import re
 from nbformat import NotebookNode
 
 from tools import slides
-from vbhelpers.course.lessons import CHECK_CALL, FOLDED
+from vbcourse.notebooks import CHECK_CALL, FOLDED
 
 TAG_OF_SUMMARY = {"Hint": "hint", "Solution": "solution", "Answers": "prediction"}
 DERIVED_TAGS = {"starter", "answer", *TAG_OF_SUMMARY.values()}

@@ -5,7 +5,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from tools import markup
-from vbhelpers.course.lessons import LINK
+from vbcourse.notebooks import LINK
 
 
 def broken_links(page: Path) -> list[str]:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import nbformat
 
-from vbhelpers.course.lessons import CHECK_CALL as CHECK_CALL
-from vbhelpers.course.lessons import SOLUTION
+from vbcourse.notebooks import CHECK_CALL as CHECK_CALL
+from vbcourse.notebooks import SOLUTION
 
 EXERCISE_HEADING = re.compile(r"^### (?:Exercise|Step) (\d+[a-z]?\.(?:\d+|[a-z]))\b", re.MULTILINE)
 SECTION_END = re.compile(r"^#{1,3} ", re.MULTILINE)

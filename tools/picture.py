@@ -1,10 +1,10 @@
 """Redraw the picture in the README: case C of Example 2, with refits."""
 
 import vbhelpers as vb
+from vbcourse import panels
+from vbcourse.lessons._example import parts
+from vbcourse.notebooks import MATERIAL
 from vbhelpers import plots
-from vbhelpers.course import panels
-from vbhelpers.course.explorers._example import parts
-from vbhelpers.course.lessons import MATERIAL
 
 
 def main() -> None:

@@ -15,8 +15,8 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 
 from tools.dressing import dress
 from tools.selection import lesson
-from vbhelpers.course.lessons import MATERIAL, notebook_paths
-from vbhelpers.course.reopening import WIDGET_VIEW
+from vbcourse.notebooks import MATERIAL, notebook_paths
+from vbcourse.widgets.reopening import WIDGET_VIEW
 
 CELL_TIMEOUT = 300
 # The same on every machine, so that a refresh elsewhere changes nothing but results.

@@ -14,7 +14,7 @@ from tools import markup
 from tools.refresh import execute
 from tools.selection import lesson
 from tools.versions import save_worked_pieces, solved
-from vbhelpers.course.lessons import notebook_paths
+from vbcourse.notebooks import notebook_paths
 
 UNSOLVED = ("not right yet", "not attempted", "not saved", "the course's")
 

@@ -10,7 +10,7 @@ from playwright.sync_api import Page
 
 from tools.lab import open_in_lab, run_all
 from tools.selection import lesson
-from vbhelpers.course.lessons import MATERIAL
+from vbcourse.notebooks import MATERIAL
 
 OVERLAP = 100  # pixels, so that a line cut by one tile is whole in the next
 

@@ -3,7 +3,7 @@
 from argparse import ArgumentTypeError
 from pathlib import Path
 
-from vbhelpers.course.lessons import lesson_label, notebook_paths, number_and_topic
+from vbcourse.notebooks import lesson_label, notebook_paths, number_and_topic
 
 
 def lesson(name: str) -> Path:

@@ -12,9 +12,9 @@ from threadpoolctl import threadpool_limits
 import vbhelpers
 from tools.selection import lesson
 from tools.site_lessons import write_page
+from vbcourse.classroom.relocation import relocated
+from vbcourse.notebooks import MATERIAL, doc_paths, notebook_paths
 from vbhelpers import plots
-from vbhelpers.course.lessons import MATERIAL, doc_paths, notebook_paths
-from vbhelpers.course.relocation import relocated
 
 SECONDS = 6.0  # of CPU time for the frames of one explorer
 RESULTS = (

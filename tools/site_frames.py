@@ -13,7 +13,7 @@ import ipywidgets as widgets
 import numpy as np
 from PIL import Image
 
-from vbhelpers.course import Explorer
+from vbcourse import Explorer
 
 MOST_FRAMES = 80  # of about 25 kB each
 MOST_STOPS = 9

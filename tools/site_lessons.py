@@ -12,7 +12,7 @@ from nbformat.v4 import new_markdown_cell, new_output
 from PIL import Image
 
 from tools.site_frames import Frames, explorer_in
-from vbhelpers.course.reopening import WAKE
+from vbcourse.widgets.reopening import WAKE
 
 # The sentence that gives the advice, and the rest of its paragraph, which elaborates on it.
 RUN_ALL = re.compile(r"(?:^|(?<=[.?*] ))[^.?\n]*Run All.*?(?=\n\n|\Z)", re.MULTILINE | re.DOTALL)

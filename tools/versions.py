@@ -13,10 +13,10 @@ import numpy as np
 
 from tools import markup
 from tools.selection import lesson
-from vbhelpers.course import use
-from vbhelpers.course.inspection import Function
-from vbhelpers.course.lessons import CHECK_CALL, notebook_paths
-from vbhelpers.course.relocation import without_answers
+from vbcourse import use
+from vbcourse.classroom.relocation import without_answers
+from vbcourse.exercises.inspection import Function
+from vbcourse.notebooks import CHECK_CALL, notebook_paths
 
 
 def solved(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:

@@ -1,6 +1,6 @@
 """Sparse variational Bayes for inverse problems governed by PDEs."""
 
-from vbhelpers import examples, forward, measurements
+from vbhelpers import examples, forward, measurements, released
 from vbhelpers.errors import FitWarning, ForwardSolveError, InputError
 from vbhelpers.files import read_displacements
 from vbhelpers.inference.fit import fit
@@ -9,11 +9,13 @@ from vbhelpers.inference.posterior import Posterior
 from vbhelpers.inference.priors import GaussianPrior, JumpPrior
 from vbhelpers.inference.subspace import SubspacePosterior
 from vbhelpers.problem import FunctionModel, Linearisation, Model, Problem
-from vbhelpers.storage import load
+from vbhelpers.storage.loading import load
 from vbhelpers.validation.coverage import edge_cells, score
 from vbhelpers.validation.derivatives import check_derivatives
 from vbhelpers.validation.importance import importance_sample
 from vbhelpers.validation.mcmc import mcmc_sample
+
+released.install()
 
 __all__ = [
     "FitWarning",

@@ -44,10 +44,10 @@ def _complain(message: str, status: int) -> int:
 
 
 def _course(options: argparse.Namespace) -> int:
-    from vbhelpers.course.copying import run_course  # loads ipywidgets, which `fit` does not need
+    from vbcourse.classroom.copying import run_course  # loads ipywidgets, which `fit` does not need
 
     if options.nbgrader:
-        from vbhelpers.course.marking import run_marking
+        from vbcourse.classroom.marking import run_marking
 
         return run_marking(options.directory)
     return run_course(options.directory, not options.no_solutions, not options.no_open)

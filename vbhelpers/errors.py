@@ -1,6 +1,6 @@
 """The package's errors and its warning, and the checks of input that many functions share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 
 import numpy as np
@@ -27,6 +27,11 @@ class FitWarning(UserWarning):
 def require_positive(name: str, value: object) -> None:
     if not (isinstance(value, Real) and 0 < float(value) < np.inf):
         raise InputError(f"{name} must be a positive, finite number, not {value!r}.")
+
+
+def require_choice(name: str, value: object, choices: Iterable[str]) -> None:
+    if value not in tuple(choices):
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
 
 
 def require_count(name: str, value: object, least: int = 1, most: float = np.inf) -> None:

@@ -21,13 +21,31 @@ from vbhelpers.errors import (
 )
 from vbhelpers.linalg.dense import DenseJacobian
 
+DIFFERENCE_STEP = 1e-5  # the cube root of round-off, at which a central difference errs least
+# A difference is refused if the curve bends by this share of its rise, and of the prediction.
+BENT, NOTICEABLE = 0.1, 1e-3
+
 
 class Factorisation(Protocol):
-    """The matrix P = τGᵀG + R, ready for solves."""
+    """The matrix P = τGᵀG + SᵀS, ready for solves. Only `learn_prior` needs the last three."""
 
-    def solve(self, right_side: Matrix) -> Matrix: ...
+    def solve(self, right_side: Matrix) -> Matrix:
+        """Return P⁻¹b."""
 
-    def log_determinant(self) -> float: ...
+    def log_determinant(self) -> float:
+        """Return ln det P."""
+
+    def variances(self) -> Vector:
+        """Return the diagonal of P⁻¹."""
+
+    def data_variances(self) -> Vector:
+        """Return the diagonal of GP⁻¹Gᵀ."""
+
+    def root_variances(self) -> Vector:
+        """Return the diagonal of SP⁻¹Sᵀ."""
+
+    def log_determinant_change(self, nearby: Any) -> float:
+        """Return the change of ln det P, to first order, if G becomes a `nearby` Jacobian."""
 
 
 class Jacobian(Protocol):
@@ -138,10 +156,10 @@ class FunctionModel(Model):
 
     def _slope(self, psi: Vector, y: Vector, index: int) -> Vector:
         step = np.zeros(psi.size)
-        step[index] = 1e-5 * max(1.0, abs(psi[index]))
+        step[index] = DIFFERENCE_STEP * max(1.0, abs(psi[index]))
         ahead, behind = self._predict(psi + step), self._predict(psi - step)
         bend, rise, size = np.linalg.norm([ahead - 2 * y + behind, ahead - behind, y], axis=1)
-        if bend > 0.1 * rise and bend > 1e-3 * size > 0:
+        if bend > BENT * rise and bend > NOTICEABLE * size > 0:
             raise InputError(
                 f"The model changes too fast with unknown {index} for finite differences. "
                 "Scale the unknowns to be of order 1, or pass jacobian= to FunctionModel."
@@ -209,7 +227,9 @@ class Problem:
         data: The observations ŷ, a 1-D array.
         prior: A `JumpPrior` or a `GaussianPrior`.
         noise_std: The standard deviation of the noise, or None to infer it.
-        start: Where the fit starts; by default the prior's mean.
+        start: Where the fit starts. By default that is the mean of a `GaussianPrior`, shifted if
+            it misses the size of the data tenfold. Under a `JumpPrior` it is uniform, at the
+            level of the known cells or else of the data.
         first_precision: λ₀₁, the prior precision of the first reduced coordinate. By default
             1e-10; under a `GaussianPrior` the coordinates then take that prior instead.
         noise_prior: (a₀, b₀) of the Gamma prior on the noise precision τ.
@@ -219,6 +239,8 @@ class Problem:
         neighbours: For `learn_prior`: pairs (i, j) of data whose noise may be correlated.
         groups: For `learn_prior`: a label for each datum. Each group has a noise of its own.
         least_noise_std: For `learn_prior`: a floor for the noise, such as the model's own error.
+        model_error: Whether the true field varies within the elements, as a real specimen's does.
+            A full fit then widens its error bars, and `learn_prior` finds its own noise floor.
         truth: The Ψ behind synthetic data. It is for scoring, and the fit never reads it.
         true_noise_std: Likewise, the size of the noise in synthetic data.
     """
@@ -239,6 +261,7 @@ class Problem:
     neighbours: Indices | None = None
     groups: Indices | None = None
     least_noise_std: float = 0.0
+    model_error: bool = False
 
     def __post_init__(self) -> None:
         require_model(self.model)
@@ -251,9 +274,8 @@ class Problem:
         if len(self.noise_prior) != 2 or not all(0 <= value < np.inf for value in self.noise_prior):
             raise InputError(f"noise_prior must be two numbers ≥ 0, not {self.noise_prior}.")
         require_count("nuisance", self.nuisance, 0, self.initial_guess().size - 1)
-        self._check_noise_structure()
-
-    def _check_noise_structure(self) -> None:
+        if self.model_error and not hasattr(self.prior, "L"):
+            raise InputError("model_error needs a JumpPrior, which says which cells are adjacent.")
         size = self.data.size
         if self.least_noise_std:
             require_positive("least_noise_std", self.least_noise_std)

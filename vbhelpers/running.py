@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 from uuid import uuid4
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, wrap_non_picklable_objects
+from joblib.parallel import get_active_backend
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
@@ -73,7 +74,10 @@ def parallel_map(
 ) -> list[Result]:
     """Apply a function to each item through joblib. The results do not depend on `n_jobs`."""
     require_jobs(n_jobs)
-    workers = Parallel(int(n_jobs), return_as="generator", max_nbytes=None)
+    streams = get_active_backend()[0].supports_return_generator
+    if not streams:  # "multiprocessing" returns all results at once, and cannot pickle a lambda
+        function = wrap_non_picklable_objects(function)
+    workers = Parallel(int(n_jobs), return_as="generator" if streams else "list", max_nbytes=None)
     # Workers that are threads share this process's limit, which the first to end would lift.
     with _thread_pools().limit(limits=1):
         results = workers(delayed(_on_one_thread)(function, item) for item in items)

@@ -7,12 +7,12 @@ from playwright.sync_api import expect
 
 from tools.lab import PANEL, open_in_lab, run_all, save_and_reopen
 from tools.refresh import clean
-from vbhelpers.course.reopening import WAKE
+from vbcourse.widgets.reopening import WAKE
 
 PATIENCE = 60_000  # milliseconds
 VERDICTS = """
-from vbhelpers.course import check
-from vbhelpers.course.feedback import find_exercise
+from vbcourse import check
+from vbcourse.exercises.feedback import find_exercise
 check("2.1", find_exercise("2.1").reference)
 check("2.1", lambda *anything: 0)
 """
@@ -27,11 +27,11 @@ except KeyboardInterrupt:
     print("Done")
 """
 FIGURE = """
-from vbhelpers.course import panels, show
+from vbcourse import panels, show
 show(panels(height=1)[0], 'Axes with "nothing" <on> them.')
 """
 EXPLORER = """
-from vbhelpers.course import Explorer, Frame, panels, snr_slider
+from vbcourse import Explorer, Frame, panels, snr_slider
 Explorer(panels(height=1)[0], lambda snr: Frame("", {}), {"snr": snr_slider(1e7)}, "A blank.")
 """
 HINT = "<details>\n<summary>Hint</summary>\n\nThink.\n\n</details>"

@@ -14,7 +14,7 @@ from tools.lab import browser_page
 from tools.selection import lesson
 from tools.site_frames import explorer_in
 from tools.site_lessons import RUN_ALL
-from vbhelpers.course.lessons import MATERIAL, notebook_paths
+from vbcourse.notebooks import MATERIAL, notebook_paths
 
 LESSON = lesson("0b")
 BUILD = """

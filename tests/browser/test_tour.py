@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tools.lab import open_in_lab, run_all, save_and_reopen
-from vbhelpers.course.lessons import MATERIAL
+from vbcourse.notebooks import MATERIAL
 
 PATIENCE = 60_000  # milliseconds
 

@@ -9,11 +9,11 @@ from playwright.sync_api import expect
 import vbhelpers as vb
 from tools.lab import open_in_lab, run_all, save_and_reopen
 from tools.refresh import clean
-from vbhelpers.course.explorers.your_own_data import DESCRIPTION
-from vbhelpers.course.upload import MOST_BYTES
+from vbcourse.lessons.your_own_data.explorers import DESCRIPTION
+from vbcourse.lessons.your_own_data.upload import MOST_BYTES
 
 PATIENCE = 90_000  # milliseconds
-CELL = "from vbhelpers.course.explorers.your_own_data import explore\n\ntool = explore()\ntool"
+CELL = "from vbcourse.lessons.your_own_data.explorers import explore\n\ntool = explore()\ntool"
 
 
 @pytest.mark.usefixtures("chromium")

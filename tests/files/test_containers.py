@@ -1,7 +1,9 @@
 """Load steps, nested structs and size limits in MATLAB, HDF5, NumPy and Excel files."""
 
+import re
 import subprocess
 import sys
+import zipfile
 
 import h5py
 import numpy as np
@@ -218,12 +220,105 @@ def test_damage_is_called_damage(path, save):
         read_displacements(path)
 
 
-def workbook(path, **sheets):
+@pytest.mark.parametrize("size", [512, 1024, 4096, 2**20])
+def test_hdf5_after_a_user_block(path, size):
+    with h5py.File(path, "w", userblock_size=size) as file:
+        file.update(GRIDS)
+    assert_holds(read_displacements(path))
+
+
+def put_elsewhere(file, name, kind):
+    """Give `file` an entry whose values, those of V, are in another file or nowhere."""
+    other = file.filename + ".other"
+    with h5py.File(other, "w") as source:
+        source["uy"] = source["values"] = V
+    if kind.startswith("virtual"):
+        layout = h5py.VirtualLayout(V.shape, V.dtype)
+        layout[:] = h5py.VirtualSource(other, kind.split()[1], V.shape)
+        file.create_virtual_dataset(name, layout)
+    elif kind == "external storage":
+        V.tofile(other)
+        file.create_dataset(name, V.shape, V.dtype, external=[(other, 0, V.nbytes)])
+    elif kind == "external link":
+        file[name] = h5py.ExternalLink(other, "uy")
+    else:
+        file["outside"] = h5py.ExternalLink(other, "/")
+        file[name] = h5py.SoftLink(kind)
+
+
+ELSEWHERE = ["virtual uy", "virtual values", "external storage", "external link"]
+ELSEWHERE += ["/outside/uy", "/nothing"]
+
+
+@pytest.mark.parametrize("kind", ELSEWHERE)
+@pytest.mark.parametrize("name", ["uy", "y"])
+@pytest.mark.parametrize("start", [b"", b"MATLAB 7.3"])
+def test_a_field_in_another_file_is_refused_by_name_and_not_replaced(path, kind, name, start):
+    with h5py.File(path, "w", userblock_size=512) as file:
+        file.update({key: GRIDS[key] for key in GRIDS if key != name}, z=Y, u_raw=U, v_raw=U)
+        put_elsewhere(file, name, kind)
+    path.write_bytes(start + path.read_bytes()[len(start) :])
+    for columns in None, "x,y,ux,uy":
+        with pytest.raises(InputError, match=f'"{name}" is (a virtual|stored in|a link)'):
+            read_displacements(path, columns)
+
+
+@pytest.mark.parametrize("kind", ELSEWHERE)
+def test_other_arrays_may_be_in_another_file(path, kind):
+    with h5py.File(path, "w") as file:
+        file.update(GRIDS)
+        put_elsewhere(file, "images", kind)
+    field = read_displacements(path)
+    assert_holds(field)
+    assert '"images" is' in field.describe()
+
+
+def test_a_component_that_is_no_plain_array_is_not_taken_for_unmeasured(path):
+    pairs = np.rec.fromarrays([V, V], names="real,imag")
+    for save, variables, cause in [
+        (save_7, GRIDS | {"uy": sparse.csc_matrix(V)}, "sparse"),
+        (save_7, {"result": GRIDS | {"uy": sparse.csc_matrix(V)}}, "sparse"),
+        (save_73, GRIDS | {"uy": pairs}, "complex"),
+        (save_npz, GRIDS | {"uy": V.astype(object)}, "pickled"),
+    ]:
+        save(path, variables)
+        with pytest.raises(InputError, match=f'uy" .* {cause}'):
+            read_displacements(path)
+    save_73(path, GRIDS | {"uy": {"data": V.ravel()}})
+    with h5py.File(path, "r+") as file:
+        file["uy"].attrs["MATLAB_sparse"] = len(V)
+    with pytest.raises(InputError, match='"uy" is a sparse'):
+        read_displacements(path)
+
+
+def test_links_and_references_that_form_loops(path):
+    with h5py.File(path, "w") as file:
+        file.update(GRIDS, first=file["/"], second=file["/"], third=h5py.SoftLink("/"))
+        file["loop"] = h5py.SoftLink("/loop")
+        entries = file.create_dataset("entries", (50,), h5py.ref_dtype)
+        entries[:] = [entries.ref] * 50
+    assert_holds(read_displacements(path))
+
+
+def test_links_inside_the_file(path):
+    with h5py.File(path, "w") as file:
+        file.update({"raw/x": X, "raw/y": Y, "raw/ux": U, "raw/channel": V})
+        file.update(x=h5py.SoftLink("/raw/x"), uy=h5py.SoftLink("raw/channel"))
+    assert_holds(read_displacements(path))
+    with h5py.File(path, "w") as file:
+        file.update({"step1/mesh/x": X, "step1/mesh/y": Y, "step1/ux": V, "step1/uy": U})
+        file.update({"step2/mesh": file["step1/mesh"], "step2/ux": U, "step2/uy": V})
+    assert_holds(read_displacements(path, step=2))
+
+
+def workbook(path, cells=(), **sheets):
     book = openpyxl.Workbook()
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         for row in rows:
             sheet.append(row)
+    for place, value in dict(cells).items():
+        sheet[place] = value
     book.save(path)
     return path
 
@@ -243,3 +338,82 @@ def test_sheets_as_load_steps_and_as_components(path):
         read_displacements(path)
     assert_holds(read_displacements(path, step=2))
     assert_holds(read_displacements(workbook(path, V=V.tolist(), U=U.tolist()), spacing=2))
+
+
+TABLE = [list(GRIDS), *VALUES.tolist()]
+
+
+@pytest.mark.parametrize("remark", ["checked, twice", 42])
+@pytest.mark.parametrize("place", ["A5", "F5", "G5", "H1", "G32", "XFD1", "XFD9", "XFD20000"])
+def test_a_remark_beside_the_table_is_ignored(path, place, remark):
+    workbook(path, {place: remark}, Data=[[None, *row] for row in TABLE])
+    field = read_displacements(path)
+    assert_holds(field)
+    assert field.lost == 0
+
+
+@pytest.mark.parametrize("place", ["A32", "H3", "A1048576", "XFD20000"])
+def test_a_remark_may_give_the_unit_of_a_table_or_a_matrix(path, place):
+    remark = {place: "Displacements in mm"}
+    for field in (
+        read_displacements(workbook(path, remark, Data=TABLE)),
+        read_displacements(workbook(path, remark, Data=TABLE[1:]), "1,2,3,4"),
+        read_displacements(workbook(path, remark, V=V.tolist(), U=U.tolist()), spacing=2),
+    ):
+        assert_holds(field)
+        assert field.unit == "mm"
+
+
+def test_columns_with_few_entries_are_no_remarks(path):
+    workbook(path, {"E1": "outlier", "E2": 1, "C31": None, "D31": None}, Data=TABLE)
+    field = read_displacements(path)
+    assert_holds(field, VALUES[1:-1])
+    assert field.lost == 2
+    ragged = {name: np.where(X + Y < 12, GRIDS[name], None).tolist() for name in ("ux", "uy")}
+    field = read_displacements(workbook(path, **ragged), spacing=2)
+    assert_holds(field, VALUES[(X + Y < 12).ravel()])
+
+
+def rewrite(path, old, new):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    rewritten = {name: re.sub(old, new, content) for name, content in members.items()}
+    assert rewritten != members
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in rewritten.items():
+            archive.writestr(name, content)
+
+
+NO_VALUE = rb"<v ?/>|<v></v>"
+
+
+@pytest.mark.parametrize("zeros", [False, True])
+@pytest.mark.parametrize("columns", ["D", "CD", "A", "AB", "ABCD"])
+@pytest.mark.parametrize("rows", [range(2, 32), [2]])
+def test_formulas_without_saved_values_are_refused(path, columns, rows, zeros):
+    workbook(path, {f"{column}{row}": "=1+1" for column in columns for row in rows}, Data=TABLE)
+    if zeros:
+        rewrite(path, NO_VALUE, b"<v>0</v>")
+    with pytest.raises(InputError, match=r"Row 2 has a formula .* recalculate"):
+        read_displacements(path)
+
+
+def test_a_heading_without_a_saved_value_does_not_lose_its_component(path):
+    with pytest.raises(InputError, match="heading is a formula"):
+        read_displacements(workbook(path, {"D1": '="uy"'}, Data=TABLE))
+
+
+def test_a_sheet_of_formulas_is_not_taken_for_an_unmeasured_component(path):
+    workbook(path, U=U.tolist(), V=np.full(V.shape, "=1+1").tolist())
+    with pytest.raises(InputError, match=r'Sheet "V": Row 1 has a formula'):
+        read_displacements(path, spacing=2)
+
+
+def test_formulas_that_are_saved_or_not_needed_do_no_harm(path):
+    magnitudes = {"E1": "magnitude"} | {f"E{row}": "=C2+D2" for row in range(2, 32)}
+    assert_holds(read_displacements(workbook(path, magnitudes | {"G3": "=1"}, Data=TABLE)))
+    workbook(path, {"A2": "=1-1", "D3": '=""'}, Data=TABLE)
+    rewrite(path, rb'<c r="D3"', b'<c r="D3" t="str"')
+    rewrite(path, rb"1-1</f>(?:%s)" % NO_VALUE, b"1-1</f><v>0</v>")
+    rewrite(path, rb'fullCalcOnLoad="1"', b"")
+    assert_holds(read_displacements(path), np.delete(VALUES, 1, axis=0))

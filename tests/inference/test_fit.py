@@ -100,6 +100,21 @@ def test_the_papers_opening_steps_reach_the_same_map(example):
     np.testing.assert_allclose(opened.mean, posterior.mean, atol=0.02)
 
 
+@pytest.mark.parametrize("snr", [1e3, 1e5])
+@pytest.mark.parametrize("contrast", [0.01, 0.03, 100])
+def test_a_strong_lump_is_not_taken_for_noise(contrast, snr):
+    problem = vb.examples.linear(snr, seed=2, contrast=contrast)
+    posterior = vb.fit(problem, 1)
+    assert vb.score(posterior, problem.truth).rms_error < 0.1 * abs(np.log(contrast))
+    assert posterior.noise_std == pytest.approx(problem.true_noise_std, rel=0.25)
+    assert posterior.forward_calls == problem.model.forward_calls
+
+
+def test_a_uniform_specimen_stays_flat():
+    for seed in range(5):
+        assert np.ptp(vb.fit(vb.examples.linear(1e3, seed, contrast=1), 1).mean) < 0.05
+
+
 def test_a_model_that_throws_at_trial_points_costs_only_those_calls(example):
     problem, posterior = example
     calls = []

@@ -95,6 +95,14 @@ def test_noisy_data_never_give_a_bad_map_in_silence():
             assert not fit.converged and "Leave recipe out" in fit.stop_reason
 
 
+@pytest.mark.slow
+def test_with_a_limit_on_the_step_it_fits_example_2():
+    problem = vb.examples.hyperelastic("B", elements=25)
+    fit = fit_paper_mean(problem, step_limit=1.0)
+    assert fit.converged and fit.forward_calls < 35
+    assert np.sqrt(np.mean((fit.mean - problem.truth) ** 2)) < 0.15
+
+
 def test_a_step_beyond_the_model_is_explained():
     model = vb.FunctionModel(np.sqrt, lambda psi: np.diag(0.5 / np.sqrt(psi)))
     problem = vb.Problem(model, [0.1], vb.GaussianPrior([1.0], 1), noise_std=0.01)
@@ -114,7 +122,7 @@ def test_a_wrong_jacobian_and_too_few_steps_warn(gaussian):
     wrong = vb.FunctionModel(model.predict, lambda psi: -model.jacobian(psi))
     with pytest.warns(vb.FitWarning, match="no part of step 1"):
         vb.fit(replace(gaussian.problem, model=wrong), 1, recipe="paper")
-    with pytest.warns(vb.FitWarning, match="still moving after 3 steps"):
+    with pytest.warns(vb.FitWarning, match="did not converge in 3 steps"):
         vb.fit(gaussian.problem, 1, recipe="paper", max_steps=3)
 
 

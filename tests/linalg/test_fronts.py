@@ -9,9 +9,8 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import vbhelpers as vb
-from vbhelpers.forward import rectangle
+from vbhelpers.forward import ElasticModel, LinearElastic, Prescribed, neighbours, rectangle
 from vbhelpers.inference.priors import differences
-from vbhelpers.linalg import saddle
 from vbhelpers.linalg.dense import DenseJacobian
 from vbhelpers.linalg.fronts import Fronts
 from vbhelpers.linalg.ordering import dissect
@@ -71,6 +70,9 @@ def test_the_change_of_the_determinant_with_the_material_agrees_with_factorising
     here, there = point.jacobian.factorise(1e6, root), point.varied(1e-5)
     expected = there.factorise(1e6, root).log_determinant() - here.log_determinant()
     assert here.log_determinant_change(there) == pytest.approx(expected, rel=0.02)
+    dense = DenseJacobian(point.jacobian.dense()).factorise(1e6, root)
+    change = dense.log_determinant_change(DenseJacobian(there.dense()))
+    assert change == pytest.approx(expected, rel=0.02)
     assert vb.check_derivatives(problem.model, psi).passed
 
 
@@ -123,12 +125,35 @@ def indefinite_chain(weakness):
 
 
 @pytest.mark.parametrize("weakness", [0, 1e-9], ids=["singular", "nearly singular"])
-def test_a_front_that_cannot_pivot_waits_for_its_parent(weakness, monkeypatch):
-    root = sparse.identity(2, format="csr")
-    assert_agrees_with_dense(indefinite_chain(weakness), 1.0, root)
-    monkeypatch.setattr(saddle, "MOST_DELAYS", 0)
-    with pytest.raises((np.linalg.LinAlgError, AssertionError)):
-        assert_agrees_with_dense(indefinite_chain(weakness), 1.0, root)
+def test_a_front_that_cannot_pivot_does_not_spoil_the_result(weakness):
+    assert_agrees_with_dense(indefinite_chain(weakness), 1.0, sparse.identity(2, format="csr"))
+
+
+@pytest.mark.parametrize("case", ["A", "C"])
+@pytest.mark.parametrize("elements", [10, 23])
+def test_a_solve_without_a_prior_is_accurate(case, elements):
+    problem = vb.examples.hyperelastic(case, elements=elements)
+    point = problem.model.linearise(problem.initial_guess())
+    G, r = point.jacobian, problem.data - point.prediction
+    factors = G.factorise(1.0, 0 * problem.prior.L)
+    expected = np.linalg.lstsq(G.dense(), r)[0]
+    step = factors.solve(G.apply_transpose(r))
+    np.testing.assert_allclose(step, expected, atol=1e-5 * np.abs(expected).max())
+    _, singular, vectors = np.linalg.svd(G.dense(), full_matrices=False)
+    np.testing.assert_allclose(factors.variances(), singular**-2 @ vectors**2, rtol=1e-4)
+
+
+@pytest.mark.parametrize("dense", [False, True], ids=["sparse", "dense"])
+@pytest.mark.parametrize("side", [4, 7, 10, 13, 16])
+def test_a_singular_matrix_raises(side, dense):
+    """Neither the grips nor the jumps notice the common level."""
+    grips = [Prescribed("bottom", 0, 0), Prescribed("top", 0, -0.01)]
+    model = ElasticModel(rectangle(1, 1, side, side), LinearElastic(0.3), grips)
+    G = model.linearise(np.random.default_rng(side).normal(0, 0.3, side**2)).jacobian
+    G = DenseJacobian(G.dense()) if dense else G
+    for weight in 0, 50:
+        with pytest.raises(np.linalg.LinAlgError):
+            G.factorise(1e8, weight * differences(neighbours(model.mesh), side**2))
 
 
 @given(st.integers(0, 10**6), st.integers(1, 300), st.floats(0.02, 0.2))

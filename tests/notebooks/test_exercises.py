@@ -9,9 +9,9 @@ import pytest
 
 from tools import markup
 from tools.versions import function_in, save_worked_pieces
-from vbhelpers.course import pieces
-from vbhelpers.course.feedback import find_exercise, lesson_exercises
-from vbhelpers.course.lessons import lesson_label, notebook_paths, number_and_topic
+from vbcourse import pieces
+from vbcourse.exercises.feedback import find_exercise, lesson_exercises
+from vbcourse.notebooks import lesson_label, notebook_paths, number_and_topic
 
 TASKS = {
     path: [task for task in markup.exercises(markup.read(path)) if task.function]

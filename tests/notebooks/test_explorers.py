@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from tools import markup
-from vbhelpers.course import explorers
-from vbhelpers.course.lessons import notebook_paths, number_and_topic
+from vbcourse import lessons
+from vbcourse.notebooks import notebook_paths, number_and_topic
 
-TOPICS = [module.name for module in pkgutil.iter_modules(explorers.__path__)]
+TOPICS = [module.name for module in pkgutil.iter_modules(lessons.__path__) if module.ispkg]
 
 
 def ends(control):
@@ -28,9 +28,9 @@ def ends(control):
     return control.min, control.max
 
 
-@pytest.mark.parametrize("topic", [topic for topic in TOPICS if not topic.startswith("_")])
+@pytest.mark.parametrize("topic", TOPICS)
 def test_every_control_changes_the_numbers_and_the_picture(topic, upload):
-    explorer = import_module(f"{explorers.__name__}.{topic}").explore()
+    explorer = import_module(f"vbcourse.lessons.{topic}.explorers").explore()
     if "file" in explorer.controls:
         explorer.move(file=upload("x y ux uy"))  # smaller than the sample, and so quicker
     for name, control in explorer.controls.items():
@@ -57,4 +57,4 @@ def test_the_lesson_shows_its_own_explorer(path):
     code = [cell.source for cell in markup.read(path).cells if cell.cell_type == "code"]
     assert topic in TOPICS
     # With its own import, the cell can wake the explorer in a fresh kernel.
-    assert any(f"explorers.{topic} import" in cell and "explore(" in cell for cell in code)
+    assert any(f"{topic}.explorers import" in cell and "explore(" in cell for cell in code)

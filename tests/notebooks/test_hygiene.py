@@ -8,8 +8,8 @@ import pytest
 
 from tools import markup
 from tools.dressing import dress, role
-from vbhelpers.course.lessons import FOLDED, MATERIAL, lesson_label, notebook_paths
-from vbhelpers.course.reopening import WIDGET_VIEW
+from vbcourse.notebooks import FOLDED, MATERIAL, lesson_label, notebook_paths
+from vbcourse.widgets.reopening import WIDGET_VIEW
 
 CODE = re.compile(r"```.*?```|`[^`\n]*`", re.DOTALL)
 MATHS = re.compile(r"\$\$.*?\$\$|\$[^$]*\$", re.DOTALL)
@@ -102,9 +102,8 @@ def test_steps_are_lettered_and_exercises_numbered_in_order(path, notebook):
     tasks, lesson = markup.exercises(notebook), lesson_label(path)
     steps = [task.label for task in tasks if task.is_step]
     assert steps == [f"{lesson}.{letter}" for letter in ascii_lowercase[: len(steps)]]
-    # The number of an exercise that has left the lesson is never used again.
     numbers = [int(task.label.removeprefix(f"{lesson}.")) for task in tasks if not task.is_step]
-    assert numbers == sorted(set(numbers))
+    assert numbers == list(range(1, len(numbers) + 1))
 
 
 def test_each_task_has_a_cell_to_answer_in_then_a_hint_then_a_solution(notebook):

@@ -1,7 +1,7 @@
 import pytest
 
 from tools.links import broken_links
-from vbhelpers.course.lessons import MATERIAL, notebook_paths
+from vbcourse.notebooks import MATERIAL, notebook_paths
 
 PAGES = [*notebook_paths(), *sorted(MATERIAL.glob("*.md")), *sorted(MATERIAL.glob("docs/*.md"))]
 

@@ -9,11 +9,11 @@ from nbclient.exceptions import CellExecutionError
 from nbformat.v4 import new_code_cell, new_notebook
 
 from tools.refresh import WIDGET_VIEW, refresh
-from vbhelpers.course.lessons import MATERIAL
+from vbcourse.notebooks import MATERIAL
 
 EXPLORER = """
 from matplotlib.figure import Figure
-from vbhelpers.course import Explorer, Frame, snr_slider
+from vbcourse import Explorer, Frame, snr_slider
 Explorer(Figure((1, 1)), lambda snr: Frame("", {}), {"snr": snr_slider()}, "A blank picture.")
 """
 

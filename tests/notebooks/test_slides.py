@@ -9,7 +9,7 @@ from nbformat.v4 import new_markdown_cell, new_notebook
 
 from tools import markup
 from tools.dressing import dress
-from vbhelpers.course.lessons import notebook_paths
+from vbcourse.notebooks import notebook_paths
 
 
 @pytest.fixture(scope="module")

@@ -1,23 +1,24 @@
-"""Every name and argument of the release, commit c2070f3, still works.
-
-Each line of names.txt is `module:name`, and for a function its arguments: `*` comes before those
-that are given by name only, and `=` marks those that may be left out. Never regenerate the list.
-"""
+"""Every name and argument of each release is still there. The folders beside this call them."""
 
 import inspect
 import re
 from functools import reduce
 from importlib import import_module
-from itertools import groupby
-from pathlib import Path
 
 import pytest
 
-LINES = Path(__file__).with_name("names.txt").read_text(encoding="utf-8").splitlines()
-BY_MODULE = {name: list(lines) for name, lines in groupby(LINES, lambda line: line.split(":")[0])}
+from tests.released.promises import LISTS, added_by
+
+BY_MODULE = {}
+for release in LISTS:
+    for line in added_by(release):
+        BY_MODULE.setdefault(line.partition(":")[0], []).append(line)
 # What CONTRIBUTING.md leaves out of the promise, and has gone. Only a constant may join this list.
 GONE = {
+    "vbhelpers.files.containers": {"DEEPEST"},
+    "vbhelpers.forward.sensors": {"BATCH"},
     "vbhelpers.inference.full": {"DRAWS"},
+    "vbhelpers.linalg.saddle": {"MOST_DELAYS"},
     "vbhelpers.linalg.sparse": {"BACKWARD_ERROR"},
     "vbhelpers.measurements.archives": {"Named"},
     "vbhelpers.measurements.fitting": {"LARGEST_LINEAR_STRAIN", "SMOOTHEST_NOISE", "STRUCTURED"},
@@ -62,8 +63,10 @@ def require_same_calls(function, arguments):
     today = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
     signature = inspect.Signature(today)
     ordered = re.findall(r"\w+", arguments.partition("*")[0])
-    signature.bind(**dict.fromkeys(re.findall(r"\w+", arguments)))
-    signature.bind(**dict.fromkeys(re.findall(r"(\w+)(?:,|$)", arguments)))
+    unnamed, _, named = arguments.rpartition("/")
+    values = re.findall(r"\w+", unnamed)
+    signature.bind(*values, **dict.fromkeys(re.findall(r"\w+", named)))
+    signature.bind(*values, **dict.fromkeys(re.findall(r"(\w+)(?:,|$)", named)))
     if list(signature.bind_partial(*ordered).arguments) != ordered:
         raise TypeError(f"the arguments have moved: {', '.join(signature.parameters)}")
 

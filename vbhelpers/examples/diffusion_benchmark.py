@@ -22,6 +22,7 @@ from vbhelpers.problem import Linearisation, Model, Problem
 CELLS = 8  # per side
 SOURCE = 10.0
 NOISE_STD = 0.05
+LARGEST_LOG = 100.0  # of the coefficient: far beyond the prior, and far short of overflow
 
 
 class DiffusionModel(Model):
@@ -52,7 +53,7 @@ class DiffusionModel(Model):
     def linearise(self, psi: ArrayLike, start: Any = None) -> Linearisation:
         log_a = require_vector("psi", psi, self.size)
         self.forward_calls += 1
-        if np.abs(log_a).max() > 100:
+        if np.abs(log_a).max() > LARGEST_LOG:
             raise ForwardSolveError("The coefficient has overflowed: Ψ holds its logarithm.")
         assembler, a = self._assembler, np.exp(log_a)[self._cell]
         matrices = a[:, None, None] * self._matrices

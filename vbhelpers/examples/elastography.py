@@ -7,7 +7,7 @@ import numpy as np
 from skfem import MeshQuad
 
 from vbhelpers.arrays import Matrix, Vector
-from vbhelpers.errors import InputError, require_count, require_positive
+from vbhelpers.errors import require_choice, require_count, require_positive
 from vbhelpers.examples.shapes import add_noise, inside_ellipse
 from vbhelpers.forward import (
     ElasticModel,
@@ -52,16 +52,14 @@ def hyperelastic(case: str = "C", seed: int = 0, elements: int = 50) -> Problem:
     The data come from a 200 x 200 mesh, and are fitted with `elements` elements per side. Case A
     adds no noise, case B noise at an SNR of 1e5 and case C at 1e3. Ψ is ln c₁.
     """
-    if case not in ADDED_SNR:
-        raise InputError(f"case must be 'A', 'B' or 'C', not {case!r}.")
+    require_choice("case", case, ADDED_SNR)
     require_count("elements", elements, 2)
     model = pressed_block(elements)
     # The fine solution is bilinear in each element, so this evaluates it exactly.
     nodes = np.linspace(0, FINE, elements + 1)
     hats = np.maximum(0, 1 - np.abs(nodes[:, None] - np.arange(FINE + 1)))
-    at_nodes = (hats @ fine_displacements().T.reshape(2, FINE + 1, FINE + 1) @ hats.T).reshape(
-        2, -1
-    )
+    fine = fine_displacements().T.reshape(2, FINE + 1, FINE + 1)
+    at_nodes = (hats @ fine @ hats.T).reshape(2, -1)
     data, noise_std = add_noise(model.observation @ at_nodes.T.ravel(), ADDED_SNR[case], seed)
     return Problem(
         model,

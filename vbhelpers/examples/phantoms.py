@@ -3,20 +3,19 @@
 Each is a square sheet of side 40, in plane stress, clamped below and pulled 1% at the top.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import sparse
 from scipy.ndimage import gaussian_filter, maximum_filter, minimum_filter
 
 from vbhelpers.arrays import Mask, Matrix, Vector, frozen
-from vbhelpers.errors import InputError, require_count
+from vbhelpers.errors import require_choice, require_count
 from vbhelpers.examples.shapes import add_noise
 from vbhelpers.files.field import DisplacementField
 from vbhelpers.forward import ElasticModel, LinearElastic, Prescribed, neighbours, rectangle
 from vbhelpers.inference.priors import JumpPrior
-from vbhelpers.problem import Problem, Quadratic
+from vbhelpers.problem import Problem
 
 KINDS = ("sharp", "faint", "graded", "textured", "smooth", "random", "uniform")
 NOISES = ("white", "correlated", "none")
@@ -50,9 +49,8 @@ class Phantom:
         """Return the problem with the grips known exactly. Only ratios of moduli are determined."""
         model = _sheet(round(self.truth.size**0.5), self.poisson)
         jumps = JumpPrior.from_pairs(neighbours(model.mesh), model.size)
-        level = Quadratic(sparse.eye(1, model.size, format="csr"), np.zeros(1))
         data = model.observation @ self.field.displacements.ravel()
-        prior = replace(jumps, extra=level)
+        prior = jumps.pinned(0)
         return Problem(
             model, data, prior, relative=True, truth=self.truth, true_noise_std=self.noise_std
         )
@@ -71,9 +69,8 @@ def phantom(
 
     Correlated noise is blurred over one spacing, as image correlation's is, plus a third of white.
     """
-    for name, value, choices in ("kind", kind, KINDS), ("noise", noise, NOISES):
-        if value not in choices:
-            raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
+    require_choice("kind", kind, KINDS)
+    require_choice("noise", noise, NOISES)
     require_count("seed", seed, 0)
     require_count("elements", elements, 4)
     exact, truth = _solved(kind, seed, elements, poisson)

@@ -12,8 +12,8 @@ import numpy as np
 from vbhelpers.arrays import Matrix
 from vbhelpers.errors import InputError
 from vbhelpers.files import steps
-from vbhelpers.files.columns import Table, Wanted, choose, listed, unnamed
-from vbhelpers.files.containers import Array, Contents, list_contents
+from vbhelpers.files.columns import Table, Wanted, _table_of, choose, listed, unnamed
+from vbhelpers.files.containers import UNREAD, Array, Contents, list_contents
 from vbhelpers.files.matrices import grid_positions
 from vbhelpers.files.names import has_direction, is_deformed, is_motion, is_place, role, roles
 from vbhelpers.files.tables import MAX_ROWS
@@ -49,7 +49,8 @@ def read_archive(
     try:
         table = _table(contents, columns, step, spacing, deformed, lone_name, habit)
     except InputError as error:
-        raise InputError(" ".join([*contents.passed_over[:3], str(error)])) from error.__cause__
+        causes = dict.fromkeys([*contents.passed_over[:3], str(error)])
+        raise InputError(" ".join(causes)) from error.__cause__
     remarks = [
         f"{steps.unlabelled(path).rpartition('.')[2]}: {' '.join(texts)}"
         for path, texts in contents.texts
@@ -87,6 +88,9 @@ def _table(
         chosen = choose(names, wanted, deformed, placed=spacing is None)
     except InputError as error:
         raise InputError(f"{error} NAME:2 is the second column of an array.") from None
+    for array in (arrays[index] for index in chosen if index is not None):
+        if array.shape == UNREAD:
+            array.load()  # raises, with the reason
 
     moved = [arrays[index] for index in chosen[2:] if index is not None]
     if spacing is not None:
@@ -98,8 +102,7 @@ def _table(
         notes.append(note)
     x, y = (arrays[index] for index in chosen[:2] if index is not None)
     shape, axis = _layout(x, y, moved, habit)
-    if math.prod(shape) > MAX_ROWS:
-        raise InputError(f"The file is past the limit of {MAX_ROWS:,} points. Save fewer.")
+    _require_few(math.prod(shape))
     index = 0
     if axis is not None:
         where = f'along the {"last" if axis else "first"} axis of "{moved[0].name}"'
@@ -147,12 +150,17 @@ def _shortened(arrays: list[Array]) -> list[Array]:
 
 def _lone_table(array: Array, contents: Contents) -> Table:
     rows, width = array.shape
-    if (rows if (upright := rows >= width or rows > WIDEST_TABLE) else width) > MAX_ROWS:
-        raise InputError(f"The file is past the limit of {MAX_ROWS:,} points. Save fewer.")
+    upright = rows >= width or rows > WIDEST_TABLE
+    _require_few(rows if upright else width)
     values = array.load() if upright else array.load().T
     width = values.shape[1]
     names = next((texts for _, texts in contents.texts if len(texts) == width), unnamed(width))
-    return Table(names, lambda chosen: values[:, list(chosen)].astype(float), codes=range(width))
+    return replace(_table_of(names, values), codes=range(width))
+
+
+def _require_few(points: int) -> None:
+    if points > MAX_ROWS:
+        raise InputError(f"The file is past the limit of {MAX_ROWS:,} points. Save fewer.")
 
 
 def _part(array: Array, name: str, axis: int, index: int) -> Array:

@@ -14,6 +14,8 @@ from vbhelpers.files.code_pages import code_page
 
 SEPARATORS = ("\t", ";", "|", ",", " ")  # the last two also occur inside cells
 SAMPLE = 500  # lines, spread over a file, from which its layout is judged
+FEWEST_NUMBERS = 3  # in a line of data: x, y and one component
+UNSAVED = "#UNSAVED!"  # stands for a formula in a workbook that holds no value for it
 NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’\s]*([eEdD][-+−]?\d+)?")
 MISSING = re.compile(
     r"|[-+]?(nan(\(\w*\))?|inf|infinity|∞|1[.,]#\w+)|n[/.]?a\.?|<na>|n\. def\.|null|none|missing"
@@ -67,7 +69,7 @@ def split(line: str, separator: str) -> list[str]:
 def find_separator(lines: Sequence[str]) -> str:
     """Return the first separator that cuts a good share of the lines into several numbers."""
     sample = lines[:: len(lines) // SAMPLE + 1]
-    scores = [sum(_count_numbers(line, s) >= 3 for line in sample) for s in SEPARATORS]
+    scores = [sum(_count_numbers(line, s) >= FEWEST_NUMBERS for line in sample) for s in SEPARATORS]
     return next(s for s, score in zip(SEPARATORS, scores, strict=True) if score >= max(scores) / 2)
 
 
@@ -78,6 +80,11 @@ def _count_numbers(line: str, separator: str) -> int:
     return sum(map(bool, map(NUMBER.fullmatch, found)))
 
 
+def _is_value(cell: str) -> bool:
+    """Say whether a cell holds a number, or the mark of a missing one."""
+    return bool(NUMBER.fullmatch(cell) or MISSING.fullmatch(cell))
+
+
 def to_numbers(cells: Sequence[str], line_numbers: Sequence[int]) -> Vector:
     """Return the cells as numbers, with NaN for the missing ones.
 
@@ -85,6 +92,11 @@ def to_numbers(cells: Sequence[str], line_numbers: Sequence[int]) -> Vector:
     """
     with suppress(ValueError):
         return np.array([cell or "nan" for cell in cells], dtype=float)
+    if UNSAVED in cells:
+        raise InputError(
+            f"Row {line_numbers[cells.index(UNSAVED)]} has a formula whose value was not saved. "
+            "Open the workbook in a spreadsheet program, recalculate it and save it."
+        )
     point, comma = ([_number(cell, mark) for cell in cells] for mark in ".,")
     if None in point and None in comma:
         index = min(point, comma, key=lambda values: values.count(None)).index(None)

@@ -9,28 +9,12 @@ from typing import TypeAlias
 from vbhelpers.arrays import Indices, Matrix
 from vbhelpers.errors import InputError
 from vbhelpers.files import names as naming
-from vbhelpers.files.names import METRES, length_unit, role, roles, split_name
-
-__all__ = [
-    "METRES",
-    "Chosen",
-    "Table",
-    "Wanted",
-    "choose",
-    "length_unit",
-    "listed",
-    "named_columns",
-    "recognised_columns",
-    "refusal",
-    "refuse_speed",
-    "role",
-    "split_name",
-    "unnamed",
-]
+from vbhelpers.files.names import role, roles, split_name
 
 Wanted: TypeAlias = str | Sequence[str | int | None]
 Chosen: TypeAlias = list[int | None]  # the indices of x, y, ux, uy, with None for what is absent
 MOST_LISTED = 40  # names in a message, and rivals for one role: more would fill the screen
+HAS_POSITIONS = "The file has positions of its own. Leave out --spacing."
 _VELOCITY_CURE = "Export displacements, or multiply by the time between the two images."
 
 
@@ -54,6 +38,10 @@ class Table:
     blocks: Indices | None = None
     titled: bool = False
     stepped: bool = False
+
+
+def _table_of(names: Sequence[str], values: Matrix) -> Table:
+    return Table(names, lambda chosen: values[:, list(chosen)].astype(float))
 
 
 def unnamed(count: int) -> list[str]:
@@ -82,7 +70,7 @@ def named_columns(names: Sequence[str], wanted: Wanted, placed: bool = True) -> 
     items = items if placed or len(items) != 2 else ["", "", *items]
     chosen = [_find(names, item) if item else None for item in items]
     given = [index for index in chosen if index is not None]
-    complete = len(items) == 4 and any(items[2:]) and (all if placed else _none)(items[:2])
+    complete = len(items) == 4 and any(items[2:]) and bool(items[0]) == bool(items[1]) == placed
     if not complete or len(set(given)) != len(given):
         needed = "Four different columns are" if placed else "With --spacing, only UX,UY are"
         raise refusal(
@@ -91,10 +79,6 @@ def named_columns(names: Sequence[str], wanted: Wanted, placed: bool = True) -> 
             names,
         )
     return chosen
-
-
-def _none(items: list[str]) -> bool:
-    return not any(items)
 
 
 def recognised_columns(names: Sequence[str], deformed: bool = False, placed: bool = True) -> Chosen:
@@ -115,7 +99,7 @@ def recognised_columns(names: Sequence[str], deformed: bool = False, placed: boo
 
     if not placed:
         if positions:
-            raise InputError("The file has positions of its own. Leave out --spacing.")
+            raise InputError(HAS_POSITIONS)
         positions = [[None, None]]
     if not positions:
         raise refusal(

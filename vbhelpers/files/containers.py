@@ -10,18 +10,20 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache, partial
-from typing import Any, NamedTuple
+from pathlib import PurePosixPath
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vbhelpers.errors import InputError
 from vbhelpers.files.formats import DAMAGED, is_matlab_4, kind_of
+from vbhelpers.files.names import is_motion, role
 
 MOST_CELLS = 10_000  # a longer cell or struct array has an entry for each point, not each step
 CELL_BYTES = 200  # what Python needs for an entry of a cell array, even an empty one
 SMALL_BYTES = 20_000_000  # a struct up to this size is searched even if a field is at hand
-DEEPEST = 12  # levels of nesting; links in an HDF5 file can form a loop
+UNREAD = (0,)  # the shape of an array that is known by its name alone
 
 
 class Array(NamedTuple):
@@ -67,12 +69,22 @@ class Contents:
         if math.prod(shape):
             self.arrays.append(Array(name, tuple(n for n in shape if n != 1), unpack))
 
+    def _pass_over(self, name: str, message: str) -> None:
+        """Note what cannot be read. A field stays on the list, so that no other takes its place."""
+
+        def refuse() -> NoReturn:
+            raise InputError(message)
+
+        self.passed_over.append(message)
+        if is_motion(last := name.rpartition(".")[2]) or role(last, decorated=True):
+            self.arrays.append(Array(name, UNREAD, refuse))
+
     def add(self, name: str, value: Any) -> None:
         """List the arrays and texts inside a value that is in memory."""
-        if not isinstance(value, np.ndarray):  # a sparse matrix
-            return
-        if value.dtype.hasobject and value.size > MOST_CELLS:
-            self.passed_over.append(f'"{name}" has too many entries: save plain arrays.')
+        if not isinstance(value, np.ndarray):
+            self._pass_over(name, _not_plain(name, "a sparse matrix"))
+        elif value.dtype.hasobject and value.size > MOST_CELLS:
+            self._pass_over(name, _not_plain(name, "a cell array with too many entries"))
         elif value.dtype.names:
             for inner in value.dtype.names:
                 self.add(f"{name}.{inner}", value[inner])
@@ -96,9 +108,13 @@ class Contents:
             self.spend(name, size)
             self.add(name, load())
         except InputError as error:
-            self.passed_over.append(str(error))
+            self._pass_over(name, str(error))
         except MemoryError:
-            self.passed_over.append(f'"{name}" does not fit in memory: save the field alone.')
+            self._pass_over(name, f'"{name}" does not fit in memory: save the field alone.')
+
+
+def _not_plain(name: str, kind: str) -> str:
+    return f'"{name}" is {kind}, and is not read. Save it in this file as a plain array.'
 
 
 @contextmanager
@@ -132,7 +148,7 @@ def list_contents(content: bytes, limit: int, suffices: Callable[[Contents], boo
             import h5py
 
             file = h5py.File(io.BytesIO(content))
-            _list_hdf5(contents, "", file, content.startswith(b"MATLAB"), DEEPEST)
+            _list_hdf5(contents, "", file, content.startswith(b"MATLAB"), set())
     return contents
 
 
@@ -146,9 +162,10 @@ def _list_npy(contents: Contents, name: str, opened: Callable[[], Any]) -> None:
         return npy.read_array(opened(), allow_pickle=False)
 
     if dtype.hasobject:
-        contents.passed_over.append(
+        contents._pass_over(
+            name,
             f'"{name}" holds pickled objects, which are not read because they can run code. '
-            "Save plain arrays, with numpy.savez(path, x=x, y=y, ux=ux, uy=uy)."
+            "Save plain arrays, with numpy.savez(path, x=x, y=y, ux=ux, uy=uy).",
         )
     elif dtype.kind in "USV":
         contents.search(name, size, load)
@@ -178,7 +195,9 @@ def _list_mat(contents: Contents, content: bytes, suffices: Callable[[Contents],
             contents.passed_over.append(
                 "MATLAB objects such as tables are not read: use writetable, or save plain arrays."
             )
-        elif kind not in ("sparse", "function") and not name.startswith("__"):
+        elif kind == "sparse":
+            contents._pass_over(name, _not_plain(name, "a sparse matrix"))
+        elif kind != "function" and not name.startswith("__"):
             contents.offer(name, shape, size, partial(load, part, name))
     for size, name, part in sorted(nested):
         if size > SMALL_BYTES and suffices(contents):
@@ -206,26 +225,27 @@ def _variables(content: bytes) -> Iterator[tuple[bytes, int]]:
         yield header + element, size
 
 
-def _list_hdf5(contents: Contents, name: str, node: Any, matlab: bool, depth: int) -> None:
+def _list_hdf5(contents: Contents, name: str, node: Any, matlab: bool, seen: set[int]) -> None:
     """MATLAB 7.3 is HDF5 with the axes reversed, and with references for the entries of cells."""
     import h5py
 
-    if not depth or "MATLAB_sparse" in node.attrs or node.attrs.get("MATLAB_empty"):
+    if kind := _unreadable(node):
+        contents._pass_over(name, _not_plain(name, kind))
         return
-    if "MATLAB_object_decode" in node.attrs:
-        contents.passed_over.append(f'"{name}" is a MATLAB object: save plain arrays.')
-    elif isinstance(node, h5py.Group):
-        for key in node:
-            # Links may lead out of the file, and names with # are MATLAB's own store.
-            if not key.startswith("#") and isinstance(node.get(key, getlink=True), h5py.HardLink):
-                _list_hdf5(contents, f"{name}.{key}".lstrip("."), node[key], matlab, depth - 1)
-    elif not isinstance(node, h5py.Dataset) or not node.size:
+    address = h5py.h5o.get_info(node.id).addr
+    if address in seen or isinstance(node, h5py.Datatype) or node.attrs.get("MATLAB_empty"):
+        return
+    if isinstance(node, h5py.Group):
+        seen.add(address)  # links and references can form a loop
+        for key, member in _members(node):
+            _list_hdf5(contents, f"{name}.{key}".lstrip("."), member, matlab, seen)
+    elif not node.size:
         return
     elif h5py.check_ref_dtype(node.dtype):
-        entries = list(np.ravel(node[()])) if node.size <= MOST_CELLS else []
-        for number, entry in enumerate(entries, 1):
+        seen.add(address)
+        for number, entry in enumerate(np.ravel(node[()]), 1):
             label = f"{{{number}}}" if node.size > 1 else ""
-            _list_hdf5(contents, name + label, node.file[entry], matlab, depth - 1)
+            _list_hdf5(contents, name + label, node.file[entry], matlab, seen)
     elif node.attrs.get("MATLAB_class") in (b"char", "char"):
         rows = lambda: np.array(["".join(map(chr, row)) for row in node[()].T])  # noqa: E731
         contents.search(name, node.nbytes, rows)
@@ -241,3 +261,39 @@ def _list_hdf5(contents: Contents, name: str, node: Any, matlab: bool, depth: in
         name += f" [{unit}]" if isinstance(unit, str) else ""
         shape = node.shape[::-1] if matlab else node.shape
         contents.offer(name, shape, node.nbytes, lambda: node[()].T if matlab else node[()])
+
+
+def _unreadable(node: Any) -> str:
+    """Say what a node is, if it cannot be read. Even its shape may open another file."""
+    import h5py
+
+    if node is None:
+        return "a link to another file, to another link or to nothing"
+    if "MATLAB_sparse" in node.attrs or "MATLAB_object_decode" in node.attrs:
+        return "a sparse matrix or a MATLAB object"
+    if not isinstance(node, h5py.Dataset):
+        return ""
+    if node.is_virtual or node.external:
+        return "a virtual dataset" if node.is_virtual else "stored in another file"
+    if h5py.check_ref_dtype(node.dtype) and (node.size or 0) > MOST_CELLS:
+        return "a cell array with too many entries"
+    return "complex" if node.dtype.names == ("real", "imag") else ""
+
+
+def _members(group: Any) -> Iterator[tuple[str, Any]]:
+    """Yield what a group holds by name, with None for a link that might lead out of the file."""
+    import h5py
+
+    for key in group:
+        link = group.get(key, getlink=True)
+        path = PurePosixPath(link.path if isinstance(link, h5py.SoftLink) else key)
+        node = group.file if path.root else group
+        for part in path.relative_to(path.root).parts:
+            step = node.get(part, getlink=True) if isinstance(node, h5py.Group) else None
+            node = node[part] if isinstance(step, h5py.HardLink) else None
+        # The target of a soft link is listed under its own name, which may say as much.
+        says_more = (role(key) or key) != (role(path.name) or path.name)
+        is_listed = isinstance(link, h5py.SoftLink) and node is not None
+        is_listed = is_listed and (isinstance(node, h5py.Group) or not says_more)
+        if not is_listed and not key.startswith("#"):  # names with # are MATLAB's own store
+            yield key, node

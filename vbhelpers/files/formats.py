@@ -31,7 +31,9 @@ def kind_of(content: bytes) -> str:
     """Return "npy", "npz", "mat", "hdf5", "workbook" or "text", or say what else the file is."""
     if content.startswith(b"\x93NUMPY"):
         return "npy"
-    if b"\x89HDF" in (content[:4], content[512:516]) or content.startswith(b"MATLAB 7.3"):
+    # HDF5 may follow a block that is the user's own, of 512 bytes or any higher power of two.
+    starts = [0, *(512 * 2**doublings for doublings in range(len(content).bit_length()))]
+    if any(content.startswith((b"\x89HDF", b"MATLAB 7.3"), start) for start in starts):
         return "hdf5"
     if content.startswith(b"MATLAB 5.0") or is_matlab_4(content):
         return "mat"

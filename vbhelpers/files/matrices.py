@@ -1,14 +1,14 @@
 """Bare matrices: one component on a regular grid, with no positions."""
 
 import re
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from vbhelpers.arrays import Matrix
 from vbhelpers.errors import InputError
 from vbhelpers.files import cells
-from vbhelpers.files.columns import Table
+from vbhelpers.files.columns import HAS_POSITIONS, Table, _table_of
 from vbhelpers.files.containers import Array
 from vbhelpers.files.names import role, split_name
 from vbhelpers.files.tables import text_lines
@@ -53,17 +53,17 @@ def read_matrix(content: bytes, name: str, spacing: Length) -> Table:
     rows = [
         (n, cells.split(line, separator)) for n, line in enumerate(lines, 1) if line.strip("\n ")
     ]
-    is_numeric = [
-        all(cells.NUMBER.fullmatch(cell) or cells.MISSING.fullmatch(cell) for cell in row)
-        for _, row in rows
-    ]
+    is_numeric = [all(map(cells._is_value, row)) for _, row in rows]
     if not any(is_numeric):
         raise InputError("The file holds no matrix of numbers. Leave out --spacing for a table.")
     first = is_numeric.index(True)
-    remarks = [lines[number - 1] for number, _ in rows[:first]]
+    end = len(rows)
+    while not is_numeric[end - 1] and rows[end - 1][1][0].startswith("#"):
+        end -= 1
+    remarks = [lines[number - 1] for number, _ in rows[:first] + rows[end:]]
     if first and {"x", "y"} <= set(map(role, rows[first - 1][1])):
-        raise InputError("The file has positions of its own. Leave out --spacing.")
-    rows, width = rows[first:], len(rows[first][1])
+        raise InputError(HAS_POSITIONS)
+    rows, width = rows[first:end], len(rows[first][1])
     for number, row in rows:
         if len(row) != width:
             raise InputError(
@@ -80,13 +80,9 @@ def read_matrix(content: bytes, name: str, spacing: Length) -> Table:
         )
     axes, note = grid_positions(values.shape, spacing)
     columns = np.column_stack([*(axis.load().ravel() for axis in axes), values.ravel()])
-
-    def pick(indices: Sequence[int]) -> Matrix:
-        return columns[:, list(indices)]
-
     chosen = [0, 1, 2, None] if role(name) == "ux" else [0, 1, None, 2]
     names = [*(axis.name for axis in axes), name]
-    return Table(names, pick, notes=(*notes, note), remarks=remarks, chosen=chosen)
+    return replace(_table_of(names, columns), notes=(*notes, note), remarks=remarks, chosen=chosen)
 
 
 def _without_labels(values: Matrix) -> tuple[Matrix, list[str]]:

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from vbhelpers.arrays import Matrix
 from vbhelpers.errors import InputError
 from vbhelpers.files import archives, steps
+from vbhelpers.files.cells import UNSAVED
 from vbhelpers.files.columns import Chosen, Table, Wanted, choose, refusal, unnamed
 from vbhelpers.files.formats import kind_of
 from vbhelpers.files.lost import is_real
@@ -56,16 +57,18 @@ def _from_text(content: bytes, title: str, request: Request) -> Table:
 
 def _from_sheets(sheets: dict[str, bytes], path: Path, request: Request) -> Table:
     """Sheets that each hold a field are load steps, unless each holds another component."""
-    tables, errors = {}, []
+    tables, errors = {}, {}
     for title, text in sorted(sheets.items(), key=lambda item: -len(item[1])):
         try:
             tables[title] = _from_text(text, title if component_name(title) else path.stem, request)
         except InputError as error:
-            errors.append(InputError(f'Sheet "{title}": {error}'))
+            errors[title] = InputError(f'Sheet "{title}": {error}')
     if not tables:
-        raise errors[0]
+        raise next(iter(errors.values()))
     titles = [title for title in sheets if title in tables]
     absent = {tuple(index is None for index in tables[title].chosen or []) for title in titles}
+    if any(map(any, absent)) and (unread := [title for title in errors if component_name(title)]):
+        raise errors[unread[0]]  # it may hold the other component
     if len(titles) == len(absent) == 2 and all(map(any, absent)):
         return joined([tables[title] for title in titles])
     index, notes = 0, [f'Read the sheet "{titles[0]}".'] * (len(sheets) > 1)
@@ -93,6 +96,8 @@ def _with_choice(table: Table, request: Request) -> Table:
                 for name in names
             ]
         chosen = choose(names, request.columns, request.deformed)
+        if None in chosen and request.columns is None and UNSAVED in names:
+            raise refusal("A heading is a formula with no saved value. Recalculate it.", names)
     notes = [*table.notes, *notes]
     return replace(table, names=names, chosen=chosen, notes=tuple(notes), stepped=stepped)
 

@@ -130,8 +130,8 @@ def _row(number: int, line: str, separator: str) -> Row:
     if cells.NUMBER.fullmatch(first):
         is_data = True
     elif cells.MISSING.fullmatch(first):  # a lost point, unless it is a rule or a comment
-        known = [cells.NUMBER.fullmatch(cell) or cells.MISSING.fullmatch(cell) for cell in found]
-        is_data = len(found) >= 4 and all(known) and not re.fullmatch(r"[-\s|,;]+|\*.*", line)
+        is_data = len(found) >= 4 and all(map(cells._is_value, found))
+        is_data = is_data and not re.fullmatch(r"[-\s|,;]+|\*.*", line)
     else:  # a label, as in "P17, 1.0, 2.0, …"
         is_data = sum(map(bool, map(cells.NUMBER.fullmatch, found))) >= 2
         is_data = is_data and not _COMMENT.match(line) and not _SUMMARY.fullmatch(first)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from vbhelpers.arrays import Indices, Matrix, Sparse, Vector
-from vbhelpers.linalg.ordering import narrowest_band, nested_dissection
+from vbhelpers.linalg.ordering import narrowest_band
 
 
 class Assembler:
@@ -50,18 +50,3 @@ class Assembler:
         starts = per_element * np.arange(elements + 1)
         entries = (element_vectors.ravel(), self.element_dofs.ravel(), starts)
         return sparse.csc_matrix(entries, shape=(self.size, elements)).tocsr()
-
-    def elimination_order(self, elements: Indices, pairs: Indices, extra_dofs: Indices) -> Indices:
-        """Order (δU, ν, Δμ) for a sparse solver of your own; `linalg.saddle` finds its own order.
-
-        The unknowns are the moduli of `elements`, linked in `pairs`, and then `extra_dofs`.
-        """
-        dofs, count = np.concatenate([self.free, extra_dofs]), len(self.element_dofs)
-        incidence = self.columns(np.ones(self.element_dofs.shape))[dofs]
-        linked = sparse.csr_matrix((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
-        linked, touching = (linked + linked.T)[elements][:, elements], incidence[:, elements]
-        graph = sparse.bmat([[incidence @ incidence.T, touching], [touching.T, linked]])
-        centres = self.positions[self.element_dofs[elements]].mean(axis=1)
-        keys = nested_dissection(graph, np.vstack([self.positions[dofs], centres]))
-        free, extra, moduli = np.split(keys, [self.free.size, dofs.size])
-        return np.argsort(np.concatenate([free, free, moduli, extra]), kind="stable")

@@ -11,6 +11,7 @@ from skfem import Basis, LinearForm, MeshQuad
 
 from vbhelpers.arrays import Indices, Matrix, Vector
 from vbhelpers.errors import FitWarning, InputError, require_selection
+from vbhelpers.forward._geometry import resolution
 from vbhelpers.forward.mesh import pieces
 
 # Functions take coordinates as scikit-fem gives them: x[0] and x[1].
@@ -18,6 +19,7 @@ Field: TypeAlias = ArrayLike | Callable[[Matrix], ArrayLike]
 Place: TypeAlias = str | Indices | Callable[[Matrix], ArrayLike]
 
 SIDES = {"bottom": (1, np.min), "top": (1, np.max), "left": (0, np.min), "right": (0, np.max)}
+NO_FORCE = 1e-6  # of a traction's largest nodal force; round-off leaks less to other nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,7 @@ def nodes_at(mesh: MeshQuad, where: Place) -> Indices:
             raise InputError(f"{where!r} is not a side; use one of {', '.join(SIDES)}.")
         axis, extreme = SIDES[where]
         along = mesh.p[axis]
-        nodes = np.flatnonzero(np.abs(along - extreme(along)) <= 1e-9 * np.ptp(along))
+        nodes = np.flatnonzero(np.abs(along - extreme(along)) <= resolution(mesh))
     else:
         chosen = where(mesh.p) if callable(where) else where
         nodes = require_selection("The nodes of a boundary condition", chosen, mesh.nvertices)
@@ -100,7 +102,7 @@ def load_vector(
         if not loaded.any():
             raise InputError("A traction selects no boundary edge; it needs both ends of one.")
         forces = _virtual_work(basis.boundary(facets[loaded]), traction.force)
-        acting = np.flatnonzero(np.abs(forces) > 1e-12 * np.abs(forces).max())
+        acting = np.flatnonzero(np.abs(forces) > NO_FORCE * np.abs(forces).max())
         if acting.size and np.isin(acting, fixed).all():
             message = "A Traction moves nothing: the displacements that it acts on are prescribed."
             warnings.warn(message, FitWarning, 3)
@@ -140,10 +142,12 @@ def _require_held(mesh: MeshQuad, fixed: Any) -> None:
     for number in range(part.max() + 1):
         nodes = np.unique(mesh.t[:, part == number])
         points = mesh.p[:, nodes] - mesh.p[:, nodes].mean(axis=1, keepdims=True)
-        x, y = points / np.abs(points).max()
+        size = np.abs(points).max()
+        x, y = points / size
         motions = np.array([[1 + 0 * x, 0 * x, -y], [0 * x, 1 + 0 * x, x]]).transpose(2, 0, 1)
         resisted = motions[fixed[nodes]]
-        if len(resisted) < 3 or np.linalg.matrix_rank(resisted, tol=1e-9) < 3:
+        lever = np.sqrt(len(resisted)) * resolution(mesh) / size  # what round-off alone could give
+        if len(resisted) < 3 or np.linalg.matrix_rank(resisted, tol=lever) < 3:
             raise InputError(
                 "The body is free to move as a rigid body. Prescribe enough displacements to "
                 "stop it sliding along x, sliding along y and rotating."

@@ -14,11 +14,6 @@ from vbhelpers.errors import ForwardSolveError
 from vbhelpers.forward.materials import Hyperelastic, LinearElastic
 
 
-def linear_stiffness(basis: Basis, material: LinearElastic, mixed: bool) -> Matrix:
-    """Return each element's stiffness matrix for a vector basis, shape (elements, 8, 8)."""
-    return LinearElements(basis, material, mixed).stiffness(material)
-
-
 class LinearElements:
     """The undeformed elements, with the work against shear and against dilatation kept apart."""
 

@@ -6,12 +6,12 @@ The two are kept apart because a mixed element treats them differently.
 """
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol, get_args
 
 import numpy as np
 
 from vbhelpers.arrays import Matrix
-from vbhelpers.errors import InputError, require_positive
+from vbhelpers.errors import InputError, require_choice, require_positive
 
 Plane = Literal["stress", "strain"]
 
@@ -37,18 +37,13 @@ class Hyperelastic(Protocol):
         """Return U(J)."""
 
 
-def _require_plane(plane: str) -> None:
-    if plane not in ("stress", "strain"):
-        raise InputError(f"plane must be 'stress' or 'strain', not {plane!r}.")
-
-
 @dataclass(frozen=True)
 class _Compressible:
     poisson: float
     plane: Plane = "strain"
 
     def __post_init__(self) -> None:
-        _require_plane(self.plane)
+        require_choice("plane", self.plane, get_args(Plane))
         if not -1 < self.poisson < 0.5:
             raise InputError(
                 f"The Poisson ratio must lie strictly between -1 and 0.5, not {self.poisson}. "
@@ -117,7 +112,7 @@ class MooneyRivlin:
     plane: Plane = "strain"
 
     def __post_init__(self) -> None:
-        _require_plane(self.plane)
+        require_choice("plane", self.plane, get_args(Plane))
         require_positive("bulk_ratio", self.bulk_ratio)
         if not 0 <= self.c2_ratio < np.inf:
             raise InputError(f"c2_ratio must be zero or positive, not {self.c2_ratio}.")

@@ -12,6 +12,7 @@ from skfem import Basis, ElementQuad1, ElementVector, MeshQuad
 
 from vbhelpers.arrays import Indices, Matrix, Sparse, Vector
 from vbhelpers.errors import ForwardSolveError, InputError, require_known, require_vector
+from vbhelpers.forward._geometry import TolerantMapping, require_mesh
 from vbhelpers.forward.assembly import Assembler
 from vbhelpers.forward.conditions import (
     Field,
@@ -32,14 +33,15 @@ from vbhelpers.linalg.stiffness import factorise_stiffness
 from vbhelpers.problem import Linearisation, Model
 
 LARGEST_LOG_MODULUS = 200.0  # far beyond any material, and far short of overflow
-MATERIAL_STEP = 1e-6  # of the finite difference by the parameter of a family
+MATERIAL_STEP = 1e-6  # of the finite difference by a family's parameter; less would show round-off
+GAUSS_ORDER = 3  # 2 x 2 points, the fewest that leave no deformation without energy
 
 
 class ElasticModel(Model):
     """A two-dimensional body with one modulus per quadrilateral element.
 
     Args:
-        mesh: Any scikit-fem quadrilateral mesh.
+        mesh: Any scikit-fem mesh of convex quadrilaterals with four nodes each.
         material: `LinearElastic`, `MooneyRivlin`, `NeoHookean` or a law of your own.
         conditions: `Prescribed` displacements and `Traction` loads.
         body_force: Force (bx, by) per unit undeformed area.
@@ -66,10 +68,7 @@ class ElasticModel(Model):
         correction_unit: float | Vector = 1.0,
         family: Callable[[float], LinearElastic | Hyperelastic] | None = None,
     ) -> None:
-        if not isinstance(mesh, MeshQuad):
-            raise InputError(
-                "mesh must be a mesh of quadrilaterals, such as rectangle(1, 1, 8, 8)."
-            )
+        require_mesh(mesh)
         is_law = isinstance(material, LinearElastic) or hasattr(material, "energy")
         if isinstance(material, type) or not is_law:
             raise InputError(
@@ -79,10 +78,11 @@ class ElasticModel(Model):
         self.unknown: Indices = np.setdiff1d(np.arange(mesh.nelements), list(self.known))
         self.uncertain, self.correction_unit = np.asarray(uncertain, np.intp), correction_unit
         self.family = family
+        self._units = np.broadcast_to(correction_unit, self.uncertain.shape)
         self.size = self.unknown.size + self.uncertain.size + bool(family)
         self.forward_calls = 0
 
-        basis = Basis(mesh, ElementVector(ElementQuad1()), intorder=3)  # 2 x 2 Gauss points
+        basis = Basis(mesh, ElementVector(ElementQuad1()), TolerantMapping(mesh), GAUSS_ORDER)
         conditions = list(flattened(conditions))
         supports = [c for c in conditions if isinstance(c, Prescribed)]
         self.fixed, self.values = prescribed_values(mesh, supports)
@@ -90,10 +90,8 @@ class ElasticModel(Model):
             raise InputError("Only prescribed degrees of freedom can be uncertain, each once.")
         tractions = [c for c in conditions if isinstance(c, Traction)]
         self.load = load_vector(basis, tractions, body_force, self.fixed)
-        positions = np.repeat(mesh.p.T, 2, axis=0)
-        self.assembler = Assembler(
-            np.ascontiguousarray(basis.element_dofs.T), positions, self.fixed
-        )
+        element_dofs = np.ascontiguousarray(basis.element_dofs.T)
+        self.assembler = Assembler(element_dofs, np.repeat(mesh.p.T, 2, axis=0), self.fixed)
         self.free = self.assembler.free
         if self.free.size == 0:
             raise InputError("Every displacement is prescribed; use a finer mesh.")
@@ -123,7 +121,7 @@ class ElasticModel(Model):
         moduli, U = np.exp(log_moduli), np.zeros(self.assembler.size)
         U[self.fixed] = self.values
         others = np.asarray(psi, dtype=float)[self.unknown.size :]
-        U[self.uncertain] += self.correction_unit * others[: self.uncertain.size]
+        U[self.uncertain] += self._units * others[: self.uncertain.size]
         choice = float(others[-1]) if self.family else 0.0
         elements, stiffness = self._elements_at(choice), None
         if isinstance(elements, FiniteStrainElements):
@@ -182,10 +180,6 @@ class ElasticModel(Model):
             B = sparse.hstack([B, sparse.csr_matrix(column)], format="csr")
         Q, D, layout = self._fixed_parts
         return SparseJacobian(self.assembler.matrix(tangents), B, Q, D, layout=layout)
-
-    @property
-    def _units(self) -> Vector:
-        return np.broadcast_to(self.correction_unit, self.uncertain.shape)
 
     @cached_property
     def _fixed_parts(self) -> tuple[Sparse, Sparse, Layout]:

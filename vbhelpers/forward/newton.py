@@ -13,9 +13,14 @@ from vbhelpers.linalg.stiffness import BandedCholesky, SparseLU, factorise_stiff
 
 TOLERANCE = 1e-6  # of the last step, relative to U; the error left is about its square
 SETTLED = 1e-4  # after a step this small, K has hardly changed and serves for one more
-MAX_ITERATIONS = 25
-MAX_HALVINGS = 6
-SMALLEST_LOAD_STEP = 1 / 64
+MAX_ITERATIONS = 25  # a handful is usual, so beyond this a smaller load step is the quicker way
+MAX_HALVINGS = 6  # a direction that needs a shorter step than 1/32 is not worth following
+SMALLEST_LOAD_STEP = 1 / 64  # if even this fails, the body has buckled or collapsed
+LOAD_GROWTH = 1.5  # after a success; less than 2, so as not to retry the step that just failed
+NEGLIGIBLE_STRAIN = 1e-7  # TOLERANCE of a smaller strain is lost in the round-off of F = I + ∇u
+ROUND_OFF = 1e-12  # relative error of a sum over the mesh, with a wide margin
+ENERGY_ROUND_OFF = 1e-13  # per unit of modulus and volume, since w is a difference of terms near 1
+SUFFICIENT_FALL = 1e-4  # Armijo's usual share of the fall in energy that the slope promises
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +58,7 @@ def solve_equilibrium(body: LoadedBody, start: Equilibrium | None = None) -> Equ
         target = min(1.0, reached + increment)
         partial = replace(body, load=target * body.load, values=target * body.values)
         try:
-            state, reached, increment = newton(partial, state), target, 1.5 * increment
+            state, reached, increment = newton(partial, state), target, LOAD_GROWTH * increment
         except ForwardSolveError as error:
             increment = (target - reached) / 2
             if increment < SMALLEST_LOAD_STEP:
@@ -73,8 +78,7 @@ def newton(body: LoadedBody, start: Equilibrium) -> Equilibrium:
     U, corrections = start.displacements, list(start.corrections)
     deformation = body.deform(U)
     pressure = None if start.pressure is None else start.pressure / body.moduli
-    # Below this, displacements are lost in the round-off of F = I + ∇u.
-    negligible = 1e-7 * np.sqrt(body.elements.volumes.sum())
+    negligible = NEGLIGIBLE_STRAIN * np.sqrt(body.elements.volumes.sum())
     kept = None
     for _ in range(MAX_ITERATIONS):
         step, slope, stiffness = _newton_step(body, U, deformation, pressure, kept)
@@ -99,7 +103,7 @@ def _newton_step(
     assembler = body.assembler
     step = np.zeros_like(U)
     step[body.fixed] = body.values - U[body.fixed]
-    supports_move = np.abs(step).max() > 1e-12 * np.abs(U).max()
+    supports_move = np.abs(step).max() > ROUND_OFF * np.abs(U).max()
     forces = body.moduli[:, None] * deformation.forces()
     if stiffness is None or supports_move:
         tangents = body.moduli[:, None, None] * deformation.tangents(pressure)
@@ -124,7 +128,8 @@ def _line_search(
     if pressure is None:
         pressure = deformation.linear_update(np.zeros(dofs.shape))[1]
     before = body.moduli @ deformation.energies()
-    round_off = 1e-13 * body.moduli @ body.elements.volumes + 1e-12 * abs(before)
+    round_off = ENERGY_ROUND_OFF * body.moduli @ body.elements.volumes + ROUND_OFF * abs(before)
+    highest = before + round_off
     for length in 0.5 ** np.arange(MAX_HALVINGS):
         dilatation, new_pressure = deformation.linear_update(length * step[dofs])
         if not np.all(dilatation > 0):
@@ -132,6 +137,6 @@ def _line_search(
         with suppress(ForwardSolveError):
             trial = body.deform(U + length * step)
             after = body.moduli @ trial.energies(dilatation, pressure) - length * body.load @ step
-            if slope is None or after <= before + 1e-4 * length * min(slope, 0) + round_off:
+            if slope is None or after <= highest + SUFFICIENT_FALL * length * min(slope, 0):
                 return U + length * step, trial, new_pressure
     raise ForwardSolveError("Every Newton step inverts an element or raises the energy.")

@@ -23,6 +23,8 @@ from vbhelpers.problem import Problem
 LIMITS = np.array([[1e-4, 1e3], [1e-6, 8.0]])
 CLEARLY_CORRELATED = 0.5  # the c₁ from which Δ² is worth its wider, slower factorisation
 ABOVE_FLOOR = 3.0  # nearer to its floor than this, the noise is the model's own error
+MESH_ERROR = 0.02  # the least noise, as a share of the change of the data between neighbours
+TOLERANCE = 1e-9  # of the search for c: tight, so that its error cannot make the bound fall
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,8 @@ class NoiseGroup:
         size, least = problem.data.size, problem.least_noise_std
         pairs = np.empty((0, 2), np.intp) if problem.neighbours is None else problem.neighbours
         links = differences(pairs[np.isin(pairs, chosen).all(axis=1)], size)
+        if problem.model_error and links.nnz and not least:
+            least = noise_floor(links @ problem.data)
         laplacian = (links.T @ links).tocsr()[chosen]
         roots = sparse.identity(size, format="csr")[chosen], links, laplacian
         values, shares = spectrum(laplacian[:, chosen]) if links.nnz else (np.zeros(1), np.ones(1))
@@ -87,7 +91,7 @@ class NoiseGroup:
 
         c, before = self.c, bound(self.c)
         if c.size:
-            search = {"jac": "3-point", "bounds": np.log(LIMITS[: c.size]), "tol": 1e-9}
+            search = {"jac": "3-point", "bounds": np.log(LIMITS[: c.size]), "tol": TOLERANCE}
             best = minimize(lambda x: before - bound(np.exp(x)), np.zeros(c.size), **search)
             c = np.exp(best.x) if best.fun < 0 else c
         return replace(self, c=c, misfit=float(self._coefficients(c) @ e)), bound(c)
@@ -106,6 +110,11 @@ class NoiseGroup:
     def _modes(self, c: Vector) -> Vector:
         """Return the eigenvalues of Λ."""
         return np.asarray(polyval(self.eigenvalues, self._coefficients(c)))
+
+
+def noise_floor(changes: Vector) -> float:
+    """Return the model's own error, from the changes of the data between neighbouring points."""
+    return float(MESH_ERROR * np.sqrt(np.mean(changes**2)))
 
 
 def noise_groups(problem: Problem, residual: Vector) -> list[NoiseGroup]:

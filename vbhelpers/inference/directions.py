@@ -10,6 +10,8 @@ from vbhelpers.problem import Jacobian
 
 SHIFT = 1e-11  # relative to the largest eigenvalue: lets a singular GᵀG be inverted
 SMALL = 100  # unknowns; up to here a dense decomposition is quicker than Lanczos
+LANCZOS_TOLERANCE = 1e-5  # of an eigenvector's residual; its eigenvalue errs by the square
+POWER_STEPS = 8  # the largest eigenvalue only sets a scale, so a rough value will do
 
 
 def weakest_directions(G: Jacobian, count: int, tau: float = 1.0, root: Sparse = None) -> Matrix:
@@ -24,14 +26,14 @@ def weakest_directions(G: Jacobian, count: int, tau: float = 1.0, root: Sparse =
     if root is None:
         root = np.sqrt(SHIFT * tau * largest_curvature(G)) * sparse.identity(size, format="csr")
     inverse = LinearOperator((size, size), G.factorise(tau, root).solve, dtype=float)
-    vectors = eigsh(inverse, count, which="LA", v0=_any_vector(size), tol=1e-5)[1]
+    vectors = eigsh(inverse, count, which="LA", v0=_any_vector(size), tol=LANCZOS_TOLERANCE)[1]
     return fix_signs(vectors[:, ::-1])
 
 
 def largest_curvature(G: Jacobian) -> float:
     """Estimate the largest eigenvalue of GᵀG by a few power iterations."""
     vector, length = _any_vector(G.shape[1]), 1.0
-    for _ in range(8):
+    for _ in range(POWER_STEPS):
         vector = G.apply_transpose(G.apply(vector / length))
         length = float(np.linalg.norm(vector)) or 1.0
     return length

@@ -1,17 +1,22 @@
 """The whole method, in one call."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
-from vbhelpers.errors import FitWarning, InputError, require_count
-from vbhelpers.inference.full import fit_full, full_posterior
+from vbhelpers.errors import FitWarning, InputError, require_choice, require_count, require_positive
+from vbhelpers.inference.full import full_posterior, gaussian_at
 from vbhelpers.inference.information import STOPPING_RULES
-from vbhelpers.inference.learning import for_refits, learn
-from vbhelpers.inference.mean import MeanFit, fit_mean
+from vbhelpers.inference.learning import LearningHistory, for_refits, learn, sharpened
+from vbhelpers.inference.mean import MAX_STEPS, fit_mean
 from vbhelpers.inference.paper import fit_paper_mean, grow_subspace
 from vbhelpers.inference.posterior import Posterior
+from vbhelpers.inference.priors import JumpPrior
+from vbhelpers.inference.search import MeanFit
+from vbhelpers.inference.start import UNDETERMINED
 from vbhelpers.inference.subspace import fit_subspace
+from vbhelpers.inference.widening import unmodelled_error
 from vbhelpers.problem import Problem
 from vbhelpers.running import require_jobs
 
@@ -28,11 +33,13 @@ def fit(
     max_d_theta: int = 60,
     covariance: str = "subspace",
     learn_prior: bool = False,
+    sharpen: bool = False,
     refits: int = 0,
     seed: int = 0,
     n_jobs: int = 1,
     opening_steps: int = 0,
-    max_steps: int = 60,
+    step_limit: float | None = None,
+    max_steps: int = MAX_STEPS,
     progress: bool = True,
 ) -> Posterior:
     """Fit the mean, then a Gaussian around it. A fit that does not converge warns, and says why.
@@ -41,7 +48,7 @@ def fit(
         problem: The model, data and prior.
         d_theta: The number of directions; by default the information gain decides.
         recipe: "default", or "paper" for its Algorithm 1 as printed, which always takes Cayley
-            steps. It suits small problems with precise data.
+            steps. Unless the data are very precise, it needs a `step_limit`.
         stopping_rule: Stop adding directions when the information "gain", or its "change" from
             one direction to the next, has been under 1% five times running.
         basis_solver: "eigen", or "cayley" for the paper's search on the Stiefel manifold.
@@ -50,60 +57,89 @@ def fit(
             uses every direction and the prior, and gives a `FullPosterior`.
         learn_prior: For "full" with a `JumpPrior`: learn ε and the noise from the bound, allowing
             for the variance of every jump. Its error bars hold on smooth fields as well.
+        sharpen: After `learn_prior`, keep the learnt noise but lower ε to the prior's own. That
+            suits a specimen that is made of a few uniform materials.
         refits: For "full": how often to fit again to the data plus fresh noise, so that the
             error bars include the doubt about where edges lie. Eight is usually enough.
         seed: For "full": seeds the refits, and the draws behind the estimate of the noise.
             For the paper's recipe: seeds the start of each direction.
         n_jobs: Workers for the refits, as in joblib. It does not change the result.
         opening_steps: Damped steps without the prior, taken first. The paper takes five.
+        step_limit: The most by which any unknown may change in one step. The paper's recipe has
+            no limit by default. The others start with 1, and raise it if the model is linear.
         max_steps: The most Gauss-Newton steps.
         progress: Whether slow work shows a progress bar.
     """
-    _check_options(problem, d_theta, basis_solver, covariance, refits)
-    _check_recipe(recipe, stopping_rule, covariance, opening_steps)
-    if learn_prior and (covariance != "full" or opening_steps):
-        raise InputError("learn_prior needs covariance='full', and takes no opening_steps.")
+    if not isinstance(problem, Problem):
+        raise InputError("vb.fit takes a vb.Problem, which joins a model, its data and a prior.")
+    require_choice("recipe", recipe, ("default", "paper"))
+    require_choice("stopping_rule", stopping_rule, STOPPING_RULES)
+    require_choice("basis_solver", basis_solver, ("eigen", "cayley"))
+    require_choice("covariance", covariance, ("subspace", "full"))
+    for name, value in ("refits", refits), ("seed", seed), ("opening_steps", opening_steps):
+        require_count(name, value, 0)
     require_count("max_d_theta", max_d_theta)
-    require_count("seed", seed, 0)
-    require_jobs(n_jobs)
-    require_count("opening_steps", opening_steps, 0)
     require_count("max_steps", max_steps)
-    first_precision = problem.first_precision
-    if first_precision is None and not problem.prior.is_gaussian:
-        first_precision = VAGUE_PRECISION
+    require_jobs(n_jobs)
+    if d_theta is not None:
+        require_count("d_theta", d_theta, 1, problem.initial_guess().size)
+    if step_limit is not None:
+        require_positive("step_limit", step_limit)
+    full = covariance == "full"
+    if recipe == "paper" and (full or opening_steps):
+        raise InputError(
+            "recipe='paper' takes its own five opening steps and gives a subspace posterior; "
+            "leave covariance and opening_steps out."
+        )
+    if learn_prior and (opening_steps or not full):
+        raise InputError("learn_prior needs covariance='full', and takes no opening_steps.")
+    if sharpen and not learn_prior:
+        raise InputError("sharpen starts from a learnt fit; pass learn_prior=True with it.")
+    if full and d_theta is not None:
+        raise InputError("covariance='full' uses every direction; leave d_theta out.")
+    if refits and not full:
+        raise InputError("refits widen the full covariance; pass covariance='full' with them.")
+    if (problem.nuisance or problem.relative) and not full:
+        raise InputError(
+            "The subspace posterior cannot leave out nuisance unknowns or a free scale; "
+            "pass covariance='full'."
+        )
+
     posterior: Posterior
+    first, to_refit = problem.first_precision, problem
+    if first is None and not problem.prior.is_gaussian:
+        first = VAGUE_PRECISION
     try:
         if learn_prior:
-            gaussian, tau = learn(problem, max_steps, progress)
-            again, mean = for_refits(problem, gaussian), gaussian.fit
-            posterior = full_posterior(
-                again, gaussian, tau, refits, seed, n_jobs, max_steps, progress
-            )
+            gaussian, tau = learn(problem, max_steps, progress, step_limit=step_limit)
+            mean, to_refit = gaussian.fit, for_refits(problem, gaussian)
+            if sharpen:
+                to_refit, gaussian = sharpened(problem, gaussian, max_steps, progress, step_limit)
         elif recipe == "paper":
-            mean = fit_paper_mean(problem, max_steps, progress)
-            first = first_precision or VAGUE_PRECISION
+            mean = fit_paper_mean(problem, max_steps, progress, step_limit)
+        else:
+            mean = fit_mean(problem, max_steps, opening_steps, progress, step_limit=step_limit)
+
+        if full:
+            if not learn_prior:
+                gaussian, tau = gaussian_at(mean, seed)
+            posterior = full_posterior(
+                to_refit, gaussian, tau, refits, seed, n_jobs, max_steps, progress, step_limit
+            )
+            if isinstance(mean.history, LearningHistory):
+                posterior = replace(posterior, learning=mean.history)
+            if problem.model_error and isinstance(problem.prior, JumpPrior):
+                posterior = posterior.widened(unmodelled_error(problem.prior, posterior))
+        elif recipe == "paper":
             posterior = grow_subspace(
-                mean, first, d_theta, max_d_theta, stopping_rule, seed, progress
+                mean, first or VAGUE_PRECISION, d_theta, max_d_theta, stopping_rule, seed, progress
             )
         else:
-            mean = fit_mean(problem, max_steps, opening_steps, progress)
-            if covariance == "full":
-                posterior = fit_full(problem, mean, refits, seed, n_jobs, max_steps, progress)
-            else:
-                posterior = fit_subspace(
-                    mean,
-                    first_precision,
-                    d_theta,
-                    basis_solver,
-                    max_d_theta,
-                    progress,
-                    stopping_rule,
-                )
+            posterior = fit_subspace(
+                mean, first, d_theta, basis_solver, max_d_theta, progress, stopping_rule
+            )
     except np.linalg.LinAlgError as error:
-        raise InputError(
-            "Neither the data nor the prior determine some combination of the unknowns, such as "
-            "their common level. Make one of them known, or use a GaussianPrior."
-        ) from error
+        raise InputError(UNDETERMINED) from error
     if not posterior.converged:
         warnings.warn(f"Treat this fit with care: {posterior.stop_reason}.", FitWarning, 2)
     if _noise_was_absorbed(problem, mean):
@@ -119,38 +155,3 @@ def fit(
 def _noise_was_absorbed(problem: Problem, fit: MeanFit) -> bool:
     unknown = problem.noise_std is None and not any(problem.noise_prior)
     return unknown and fit.mean.size >= problem.data.size and fit.misfit < fit.noise.least_misfit
-
-
-def _check_recipe(recipe: str, stopping_rule: str, covariance: str, opening_steps: int) -> None:
-    if recipe not in ("default", "paper"):
-        raise InputError(f"recipe must be 'default' or 'paper', not {recipe!r}.")
-    if stopping_rule not in STOPPING_RULES:
-        raise InputError(f"stopping_rule must be 'gain' or 'change', not {stopping_rule!r}.")
-    if recipe == "paper" and (covariance != "subspace" or opening_steps):
-        raise InputError(
-            "recipe='paper' takes its own five opening steps and gives a subspace posterior; "
-            "leave covariance and opening_steps out."
-        )
-
-
-def _check_options(
-    problem: Problem, d_theta: int | None, basis_solver: str, covariance: str, refits: int
-) -> None:
-    if not isinstance(problem, Problem):
-        raise InputError("vb.fit takes a vb.Problem, which joins a model, its data and a prior.")
-    if basis_solver not in ("eigen", "cayley"):
-        raise InputError(f"basis_solver must be 'eigen' or 'cayley', not {basis_solver!r}.")
-    if covariance not in ("subspace", "full"):
-        raise InputError(f"covariance must be 'subspace' or 'full', not {covariance!r}.")
-    require_count("refits", refits, 0)
-    if d_theta is not None:
-        require_count("d_theta", d_theta, 1, problem.initial_guess().size)
-        if covariance == "full":
-            raise InputError("covariance='full' uses every direction; leave d_theta out.")
-    if covariance == "subspace" and refits:
-        raise InputError("refits widen the full covariance; pass covariance='full' with them.")
-    if covariance == "subspace" and (problem.nuisance or problem.relative):
-        raise InputError(
-            "The subspace posterior cannot leave out nuisance unknowns or a free scale; "
-            "pass covariance='full'."
-        )

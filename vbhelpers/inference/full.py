@@ -6,14 +6,17 @@ from functools import partial
 import numpy as np
 
 from vbhelpers.arrays import Matrix, Vector, frozen
-from vbhelpers.errors import InputError
 from vbhelpers.inference.gaussian import BATCH, Gaussian, View
-from vbhelpers.inference.mean import MeanFit, fit_mean
+from vbhelpers.inference.learning import LearningHistory
+from vbhelpers.inference.mean import fit_mean
 from vbhelpers.inference.noise import Gamma, Noise
 from vbhelpers.inference.posterior import Posterior
 from vbhelpers.inference.priors import JumpPrior
+from vbhelpers.inference.search import MeanFit
 from vbhelpers.problem import Problem
 from vbhelpers.running import parallel_map
+
+LEAST_FREEDOM = 0.05  # the share of the data that is always left to tell the size of the noise
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,20 +26,21 @@ class FullPosterior(Posterior):
     Attributes:
         refit_means: The mean of each refit, one per row; their spread is part of `std`.
         stretch: The factor by which `widened` has multiplied each unknown's deviations.
+        learning: The history of `learn_prior`. Once `sharpen` has run, `history` is another.
     """
 
     gaussian: Gaussian
     view: View
     refit_means: Matrix
     stretch: Vector | float = 1.0
+    learning: LearningHistory | None = None
 
     def widened(self, doubt: Vector) -> "FullPosterior":
         """Return the posterior with doubt² added to each variance, and the same correlations."""
-        if np.ndim(self.stretch):
-            raise InputError("This posterior has been widened already; widen the original once.")
-        factor = np.hypot(self.std, doubt) / self.std
+        plain = np.sqrt(self.gaussian.variances(self.view) + _between(self.refit_means))
+        factor = np.hypot(self.stretch, doubt / plain)
         variances = self.view.variances(
-            (factor * self.std) ** 2, lambda v: factor * self._covariance_times(factor * v)
+            (factor * plain) ** 2, lambda v: factor * self._covariance_times(factor * v)
         )
         return replace(self, std=frozen(np.sqrt(variances)), stretch=frozen(factor))
 
@@ -52,26 +56,22 @@ class FullPosterior(Posterior):
 
     def _covariance_times(self, vector: Vector) -> Vector:
         """Multiply by the covariance, before any stretch."""
-        padded, spread = (
-            self.view.transpose(vector, self.mean_fit.mean.size),
-            _spread(self.refit_means),
-        )
+        padded = self.view.transpose(vector, self.mean_fit.mean.size)
+        spread = _spread(self.refit_means)
         return self.view.of(self.gaussian.precision.solve(padded)) + spread @ vector @ spread
 
 
-def fit_full(
-    problem: Problem,
-    fit: MeanFit,
-    refits: int,
-    seed: int,
-    n_jobs: int,
-    max_steps: int,
-    progress: bool,
-) -> FullPosterior:
-    """Return the Gaussian at the fitted mean; with refits, at the average of all the means."""
-    tau = _noise_posterior(fit, np.random.default_rng(seed).spawn(1)[0])
-    gaussian = Gaussian(fit, fit.noise.weight(tau))
-    return full_posterior(problem, gaussian, tau, refits, seed, n_jobs, max_steps, progress)
+def gaussian_at(fit: MeanFit, seed: int) -> tuple[Gaussian, Gamma | None]:
+    """Return q(Ψ) and q(τ), allowing for the γ = τ tr(GP⁻¹Gᵀ) data that the fit has used up.
+
+    The update b = b₀ + ½(|r|² + γ/⟨τ⟩) is solved for ⟨τ⟩, with γ estimated from a few draws.
+    """
+    if q := fit.noise.update(fit.misfit):
+        first = Gaussian(fit, fit.noise.weight(q))
+        draws = first.draw(BATCH, np.random.default_rng(seed).spawn(1)[0])
+        used = first.tau * np.sum(first.jacobian.apply(draws.T) ** 2) / BATCH
+        q = Gamma(q.shape, q.rate / max(1 - used / (2 * q.shape), LEAST_FREEDOM))
+    return Gaussian(fit, fit.noise.weight(q)), q
 
 
 def full_posterior(
@@ -83,14 +83,15 @@ def full_posterior(
     n_jobs: int,
     max_steps: int,
     progress: bool,
+    step_limit: float | None = None,
 ) -> FullPosterior:
     """Return the posterior with this q(Ψ) and q(τ), and with refits to the same prior."""
     fit, view = gaussian.fit, View.of_problem(problem)
     streams = list(enumerate(np.random.default_rng(seed).spawn(1 + refits)[1:]))
-    refit = partial(_refit, problem, fit.noise, gaussian.tau, max_steps)
+    refit = partial(_refit, problem, fit.noise, gaussian.tau, max_steps, step_limit)
     results = parallel_map(refit, streams, n_jobs, "Refits", progress) if refits else []
     means = view.of(np.array([fit.mean] + [mean for mean, _, _ in results]))
-    variance = gaussian.variances(view) + np.sum(_spread(means) ** 2, axis=0)
+    variance = gaussian.variances(view) + _between(means)
     failures = sum(not converged for _, _, converged in results)
     return FullPosterior(
         mean=frozen(means.mean(axis=0)),
@@ -111,6 +112,7 @@ def _refit(
     noise: Noise,
     weight: float,
     max_steps: int,
+    step_limit: float | None,
     task: tuple[int, np.random.Generator],
 ) -> tuple[Vector, int, bool]:
     """Fit again from the start, to the data plus fresh noise."""
@@ -125,7 +127,7 @@ def _refit(
     if number % 2 and isinstance(problem.prior, JumpPrior):
         # Where an edge ends up depends on the way there, so half of the refits take another.
         problem = replace(problem, prior=replace(problem.prior, pooled=False))
-    fit = fit_mean(problem, max_steps, progress=False, noise=noise)
+    fit = fit_mean(problem, max_steps, progress=False, noise=noise, step_limit=step_limit)
     return fit.mean, fit.forward_calls, fit.converged
 
 
@@ -134,15 +136,6 @@ def _spread(means: Matrix) -> Matrix:
     return np.asarray((means - means.mean(axis=0)) / np.sqrt(max(len(means) - 1, 1)))
 
 
-def _noise_posterior(fit: MeanFit, generator: np.random.Generator) -> Gamma | None:
-    """Return q(τ), allowing for the γ = τ tr(GP⁻¹Gᵀ) degrees of freedom that the fit has used.
-
-    The update b = b₀ + ½(|r|² + γ/⟨τ⟩) is solved for ⟨τ⟩, with γ estimated from a few draws.
-    """
-    q = fit.noise.update(fit.misfit)
-    if q is None:
-        return None
-    gaussian = Gaussian(fit, fit.noise.weight(q))
-    draws = gaussian.draw(BATCH, generator)
-    used = gaussian.tau * np.sum(gaussian.jacobian.apply(draws.T) ** 2) / BATCH
-    return Gamma(q.shape, q.rate / max(1 - used / (2 * q.shape), 0.05))
+def _between(means: Matrix) -> Vector:
+    """Return the sample variance of the means, which is zero if there is only one."""
+    return np.asarray(np.sum(_spread(means) ** 2, axis=0))

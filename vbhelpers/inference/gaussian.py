@@ -3,15 +3,14 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from vbhelpers.arrays import Lean, Matrix, Vector
-from vbhelpers.inference.mean import MeanFit
-from vbhelpers.problem import Jacobian, Problem
+from vbhelpers.inference.search import MeanFit
+from vbhelpers.problem import Factorisation, Jacobian, Problem
 
-BATCH = 32
+BATCH = 32  # draws in one solve, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ class Gaussian(Lean):
         return self.fit.noise.weigh_jacobian(self.fit.jacobian)
 
     @cached_property
-    def precision(self) -> Any:
+    def precision(self) -> Factorisation:
         return self.jacobian.factorise(self.tau, self.fit.quadratic.root)
 
     @cached_property
@@ -81,11 +80,11 @@ class Gaussian(Lean):
 
     def variances(self, view: View) -> Vector:
         """Return the diagonal of P⁻¹, as the view sees it."""
+        solve = self.precision.solve
         if hasattr(self.precision, "variances"):
-            diagonal = self.precision.variances()
-        else:  # a factorisation of the user's own need only solve
-            diagonal = self.precision.solve(np.eye(self.fit.mean.size)).diagonal()
-        return view.variances(diagonal, self.precision.solve)
+            return view.variances(self.precision.variances(), solve)
+        # A factorisation of the user's own need only solve.
+        return view.variances(solve(np.eye(self.fit.mean.size)).diagonal(), solve)
 
     def batches(self, n: int, generator: np.random.Generator) -> Iterator[Matrix]:
         """Yield draws P⁻¹(√τ Gᵀz₁ + Sᵀz₂) as rows: the bracket has covariance P."""

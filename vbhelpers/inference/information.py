@@ -3,10 +3,10 @@
 import numpy as np
 
 from vbhelpers.arrays import Vector
-from vbhelpers.errors import InputError
+from vbhelpers.errors import require_choice
 
-THRESHOLD = 0.01
-PATIENCE = 5
+THRESHOLD, PATIENCE = 0.01, 5  # the paper's: a gain under 1%, for five directions running
+NOTHING = 1e-24  # a divergence that is the square of round-off
 STOPPING_RULES = ("gain", "change")
 
 
@@ -25,7 +25,7 @@ def information_gain(prior_precisions: Vector, precisions: Vector) -> Vector:
     """Return I(d) = k_d / Σᵢ≤d kᵢ for d = 1, 2, …; 1 for as long as nothing has been learnt."""
     each = divergences(prior_precisions, precisions)
     total = np.cumsum(each)
-    return np.asarray(np.divide(each, total, out=np.ones_like(each), where=total > 1e-24))
+    return np.asarray(np.divide(each, total, out=np.ones_like(each), where=total > NOTHING))
 
 
 def stopping_dimension(gains: Vector, rule: str = "gain") -> int | None:
@@ -34,8 +34,7 @@ def stopping_dimension(gains: Vector, rule: str = "gain") -> int | None:
     The paper's text asks for I(d) < 1%, which is "gain". Its flowchart asks whether I has
     converged, which "change" reads as |I(d) − I(d − 1)| < 1%.
     """
-    if rule not in STOPPING_RULES:
-        raise InputError(f"The stopping rule must be 'gain' or 'change', not {rule!r}.")
+    require_choice("The stopping rule", rule, STOPPING_RULES)
     watched = gains if rule == "gain" else np.abs(np.diff(gains, prepend=np.inf))
     run = 0
     for d, value in enumerate(watched, start=1):

@@ -4,7 +4,7 @@ The prior is p(Ψ | ε) ∝ ε^(−rank) Πⱼ (1 + jⱼ²/ε²)^(−½). The pa
 when it updates Φ. Here each squared jump Jⱼ comes with its variance Vⱼ, as does the misfit.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -16,16 +16,17 @@ from vbhelpers.arrays import Matrix, Vector, frozen
 from vbhelpers.errors import InputError
 from vbhelpers.inference.correlation import NoiseGroup, joined, noise_groups
 from vbhelpers.inference.gaussian import Gaussian, View
-from vbhelpers.inference.mean import MeanHistory, Search
+from vbhelpers.inference.mean import MAX_STEPS, Update, fit_mean, gauss_newton
 from vbhelpers.inference.noise import Gamma
 from vbhelpers.inference.priors import JumpPrior
-from vbhelpers.problem import Linearisation, Problem
-from vbhelpers.running import with_progress
+from vbhelpers.inference.search import MeanHistory, Search
+from vbhelpers.problem import DIFFERENCE_STEP, Linearisation, Problem
 
 TOLERANCE = 0.05  # of the move of μ in standard deviations, and of the change of their median
 # Until μ moves by less than this, smoother noise would take in what the map has yet to explain.
 SETTLED = 0.3
 LARGEST_STRIDE = 4.0  # the most by which one update may rescale the variance of the flat jumps
+RECOVERY = 1.25  # a fall of the bound halves the steps, and three rises about restore them
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,48 +67,79 @@ def best_stride(J: Vector, V: Vector, epsilon: float, determined: float) -> floa
 
 
 def learn(
-    problem: Problem, max_steps: int = 60, progress: bool = True, plain: bool = False
+    problem: Problem,
+    max_steps: int = MAX_STEPS,
+    progress: bool = True,
+    plain: bool = False,
+    step_limit: float | None = None,
 ) -> tuple[Gaussian, Gamma | None]:
     """Return q(Ψ) and q(τ). On a linear model no `plain` update lowers the bound."""
-    prior = problem.prior
-    if not isinstance(prior, JumpPrior):
+    if not isinstance(problem.prior, JumpPrior):
         raise InputError("learn_prior needs a JumpPrior, whose scale ε it learns.")
-    search, view = Search(problem), View.of_problem(problem)
-    epsilon = max(prior.first_epsilon, prior.epsilon)
-    phi = np.full(prior.offset.size, epsilon**-2.0)
-    state = _State(phi, epsilon, noise_groups(problem, search.residual), -np.inf)
-    width, trust, trail = np.inf, 1.0, []
-    converged, reason = False, f"the fit did not converge in {max_steps} updates; raise max_steps"
-    for _ in with_progress(range(max_steps), "Updates", None, progress):
-        # One factorisation gives the Gauss-Newton step, and every variance.
-        noise, q = joined(problem, state.groups)
-        here = replace(search.result(False, ""), noise=noise, quadratic=prior.given(state.phi))
-        gaussian = Gaussian(here, noise.weight(q))
-        tilt = _volume_gradient(search.point, gaussian)
-        step = gaussian.step(tilt)
-        # Φ must suit a mean that can be reached. Set free for a longer step, a cell would run away.
-        reachable, old = search.capped(step), state
-        state = _update(state, prior, gaussian, reachable, 0.0 if plain else trust)
-        trail.append(_entry(old, state.bound, gaussian))
-        if not plain:
-            # G changes with μ, which the step does not foresee. If the bound falls, go more gently.
-            trust = trust / 2 if state.bound < old.bound else min(1.0, 1.25 * trust)
+    search = _LearningSearch(problem, step_limit=step_limit)
+    end = gauss_newton(search, search.updates(plain), max_steps, progress)
+    fit = replace(
+        search.gaussian.fit,
+        history=LearningHistory(*map(frozen, zip(*search.entries, strict=True))),
+        forward_calls=end.forward_calls,
+        converged=end.converged,
+        stop_reason="the mean, ε and the noise converged" if end.converged else end.stop_reason,
+    )
+    return search.gaussian.with_fit(fit), search.q
 
-        std = np.sqrt(gaussian.variances(view))
-        moved = trust * np.sqrt(np.mean((view.of(step) / std) ** 2))
-        change, width = abs(width / np.median(std) - 1), np.median(std)
-        if moved < SETTLED and (smoother := [g.smoother() for g in state.groups]) != state.groups:
-            state, width = state._replace(groups=smoother), np.inf
-        elif max(moved, change) < TOLERANCE and not plain:
-            converged, reason = True, "the mean, ε and the noise converged"
-            break
-        objective = partial(gaussian.objective, tilt=tilt)
-        if not search.try_steps([trust * step], objective) and moved > 1:
-            reason = "the fit did not converge: no step raised the bound. Check the Jacobian"
-            break
-    history = LearningHistory(*map(frozen, zip(*trail, strict=True)))
-    fit = replace(gaussian.fit, history=history, forward_calls=search.calls)
-    return gaussian.with_fit(replace(fit, converged=converged, stop_reason=reason)), q
+
+class _LearningSearch(Search):
+    """The updates of lesson 14. They leave q(Ψ) in `gaussian`, and q(τ) in `q`."""
+
+    def updates(self, plain: bool) -> Iterator[Update]:
+        problem, prior, view = self.problem, self.problem.prior, View.of_problem(self.problem)
+        assert isinstance(prior, JumpPrior)
+        epsilon = max(prior.first_epsilon, prior.epsilon)
+        phi = np.full(prior.offset.size, epsilon**-2.0)
+        state = _State(phi, epsilon, noise_groups(problem, self.residual), -np.inf)
+        self.entries: list[tuple[object, ...]] = []
+        width, trust = np.inf, 1.0
+        while True:
+            # One factorisation gives the Gauss-Newton step, and every variance.
+            noise, self.q = joined(problem, state.groups)
+            here = replace(self.result(False, ""), noise=noise, quadratic=prior.given(state.phi))
+            self.gaussian = gaussian = Gaussian(here, noise.weight(self.q))
+            tilt = _volume_gradient(self.point, gaussian)
+            step, old = gaussian.step(tilt), state
+            # Φ must suit a mean that the capped step can reach, or a cell would run away.
+            state = _update(state, prior, gaussian, self.capped(step), 0.0 if plain else trust)
+            self.entries.append(_entry(old, state.bound, gaussian))
+            if not plain:
+                # G changes with μ, which the step does not foresee. If the bound falls, go gently.
+                trust = trust / 2 if state.bound < old.bound else min(1.0, RECOVERY * trust)
+
+            std = np.sqrt(gaussian.variances(view))
+            moved = trust * np.sqrt(np.mean((view.of(step) / std) ** 2))  # in standard deviations
+            change, width = abs(width / np.median(std) - 1), np.median(std)
+            last = max(moved, change) < TOLERANCE and not plain
+            smoother = [group.smoother() for group in state.groups]
+            if moved < SETTLED and smoother != state.groups:
+                state, width, last = state._replace(groups=smoother), np.inf, False
+            yield Update(
+                [] if last else [trust * step],
+                partial(gaussian.objective, tilt=tilt),
+                state.epsilon,
+                last=last,
+                essential=moved > 1,
+            )
+
+
+def sharpened(
+    problem: Problem, learnt: Gaussian, max_steps: int, progress: bool, step_limit: float | None
+) -> tuple[Problem, Gaussian]:
+    """Keep the learnt noise, and lower ε to the prior's own. Return that problem, and its q(Ψ)."""
+    assert isinstance(problem.prior, JumpPrior)
+    falling = replace(problem.prior, first_epsilon=learnt.fit.history.epsilons[-1])
+    problem = replace(problem, prior=falling, start=learnt.fit.mean)
+    noise = replace(learnt.fit.noise, known=learnt.tau * problem.discount)
+    fit = fit_mean(problem, max_steps, progress=progress, noise=noise, step_limit=step_limit)
+    fit = replace(fit, forward_calls=fit.forward_calls + learnt.fit.forward_calls)
+    return problem, Gaussian(fit, learnt.tau)
 
 
 def for_refits(problem: Problem, gaussian: Gaussian) -> Problem:
@@ -123,9 +155,10 @@ def _volume_gradient(point: Linearisation, gaussian: Gaussian) -> Vector:
     Such a constant changes all of G. Without this term of the bound it would drift to wherever
     the map can best absorb the noise.
     """
-    gradient, change = np.zeros(gaussian.fit.mean.size), 1e-5
+    gradient = np.zeros(gaussian.fit.mean.size)
     if point.varied:
-        gradient[-1] = -gaussian.precision.log_determinant_change(point.varied(change)) / change / 2
+        nearby = gaussian.fit.noise.weigh_jacobian(point.varied(DIFFERENCE_STEP))
+        gradient[-1] = -gaussian.precision.log_determinant_change(nearby) / DIFFERENCE_STEP / 2
     return gradient
 
 
@@ -140,16 +173,8 @@ def _entry(state: _State, bound: float, gaussian: Gaussian) -> tuple[object, ...
     """Return one entry of each field of the `LearningHistory`."""
     fit, noise_std = gaussian.fit, (gaussian.tau * gaussian.fit.noise.discount) ** -0.5
     stds, correlations = np.transpose([(g.tau**-0.5, g.correlation) for g in state.groups])
-    return (
-        fit.mean,
-        bound,
-        state.epsilon,
-        fit.misfit,
-        fit.forward_calls,
-        noise_std,
-        stds,
-        correlations,
-    )
+    of_the_mean = fit.mean, bound, state.epsilon, fit.misfit, fit.forward_calls
+    return *of_the_mean, noise_std, stds, correlations
 
 
 def _update(

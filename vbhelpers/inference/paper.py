@@ -1,12 +1,13 @@
 """Algorithm 1 and the flowchart of the paper, as literally as its misprints allow.
 
-What the paper leaves open is ours: the guard, the tolerances, halving a step that is refused, and
-the random start of each direction. docs/paper.md lists them.
+What the paper leaves open is ours: the guard, the tolerances, any limit on a step, halving a step
+that is refused, and the random start of each direction. docs/paper.md lists them.
 """
 
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from functools import partial
+from itertools import count, islice
 
 import numpy as np
 
@@ -14,70 +15,78 @@ from vbhelpers.arrays import Matrix, Vector, frozen
 from vbhelpers.errors import ForwardSolveError, InputError
 from vbhelpers.inference.directions import SMALL, fix_signs
 from vbhelpers.inference.information import information_gain, prior_schedule, stopping_dimension
-from vbhelpers.inference.mean import MAX_HALVINGS, TOLERANCE, MeanFit, MeanHistory
+from vbhelpers.inference.mean import MAX_STEPS, OPENING_STEPS, TOLERANCE, Update, gauss_newton
 from vbhelpers.inference.noise import Noise
+from vbhelpers.inference.search import USUAL_STEP, MeanFit, Search
 from vbhelpers.inference.stiefel import MAX_SWEEPS, SWEEP, cayley_descent
 from vbhelpers.inference.subspace import Directions, SubspacePosterior, posterior_from, why_stopped
 from vbhelpers.inference.updates import Factors, lower_bound, settle
 from vbhelpers.linalg.dense import DenseJacobian
-from vbhelpers.problem import Jacobian, Linearisation, Problem, Quadratic
+from vbhelpers.problem import Jacobian, Problem, Quadratic
 from vbhelpers.running import with_progress
 
-OPENING_STEPS = 5
 GUARD = 1e-6  # ⟨φ⟩ = 1/(jump² + GUARD²): with b_φ = 0 exactly, a flat jump would divide by zero
 BOUND_TOLERANCE = 1e-5  # F has converged when a pass of the loop raises it by less
-CURE = "Leave recipe out: the default uses the prior from the first step"
+CURE = "Leave recipe out, or limit the steps with step_limit=1.0"
 
 
-def fit_paper_mean(problem: Problem, max_steps: int = 60, progress: bool = True) -> MeanFit:
+def fit_paper_mean(
+    problem: Problem,
+    max_steps: int = MAX_STEPS,
+    progress: bool = True,
+    step_limit: float | None = None,
+) -> MeanFit:
     """Take Gauss-Newton steps, five of them without the prior, for as long as they raise F_μ."""
-    prior, noise, mean = problem.prior, Noise.of(problem), problem.initial_guess()
-    point = problem.linearise_start()
-    calls, r = 1 + point.derivative_calls, problem.data - point.prediction
-    trail = [(mean, np.inf, float(r @ r), calls)]
-    tolerance, faults = TOLERANCE * noise.size / noise.discount, []
-    for count in with_progress(range(1, max_steps + 1), "Gauss-Newton steps", None, progress):
-        opening = count <= OPENING_STEPS
-        tau, quadratic = noise.precision(float(r @ r)), prior.quadratic(mean, GUARD)
-        if opening:
-            quadratic = Quadratic(0 * quadratic.root, 0 * quadratic.target)
-        gradient = tau * point.jacobian.apply_transpose(r) + quadratic.gradient(mean)
-        step = _solve(point.jacobian, tau, quadratic, gradient)
-        settled = gradient @ step / 2 <= tolerance  # the gain, if the model were linear
-        if count == OPENING_STEPS and np.abs(step).max() > 1:
-            faults.append("the steps without the prior ran away, as they do on noisy data")
-        # F_μ keeps ⟨τ⟩ and ⟨Φ⟩ as they were before the step.
-        before = quadratic.log_density(mean) - tau * (r @ r) / 2
-        for halvings in range(1 if settled else MAX_HALVINGS + 1):
-            trial, calls = mean + step / 2**halvings, calls + 1
-            there = _forward(problem, trial, point, count, np.abs(trial - mean).max())
-            left = problem.data - there.prediction
-            if moved := quadratic.log_density(trial) - tau * (left @ left) / 2 > before:
-                mean, point, r, calls = trial, there, left, calls + there.derivative_calls
-                trail.append((mean, np.inf if opening else GUARD, float(r @ r), calls))
-                break
-        if not (moved or settled):
-            faults.append(f"no part of step {count} raised the objective")
-            break
-        if settled and not opening:
-            break
-    else:
-        faults.append(f"it was still moving after {max_steps} steps (max_steps)")
-    means, epsilons, misfits, counts = map(frozen, zip(*trail, strict=True))
-    objectives = [noise.log_likelihood(m) + prior.log_density(mu, GUARD) for mu, _, m, _ in trail]
-    failure = f"the mean did not converge: {', and '.join(faults)}. {CURE}"
-    return MeanFit(
-        mean=frozen(mean),
-        residual=frozen(r),
-        jacobian=point.jacobian,
-        quadratic=prior.quadratic(mean, GUARD),
-        log_prior=prior.log_density(mean, prior.epsilons[-1]),  # samplers know the problem by it
-        noise=noise,
-        history=MeanHistory(means, frozen(objectives), epsilons, misfits, counts),
-        forward_calls=calls,
-        converged=not faults,
-        stop_reason=failure if faults else "the mean converged",
-    )
+    search = _PaperSearch(problem, step_limit=step_limit or np.inf)
+    fit = gauss_newton(search, search.updates(), max_steps, progress)
+    if search.ran_away:
+        reason = "the steps without the prior ran away, as they do on noisy data"
+        return replace(fit, converged=False, stop_reason=f"{reason}. {CURE}")
+    return fit
+
+
+class _PaperSearch(Search):
+    """The paper's updates: ⟨τ⟩ = d_y/|r|², and ⟨φ⟩ = 0 for five steps and then 1/jump²."""
+
+    epsilons = (np.inf, GUARD)
+    ran_away = False
+
+    def updates(self) -> Iterator[Update]:
+        tolerance = TOLERANCE * self.noise.size / self.noise.discount
+        for number in count(1):
+            opening, r = number <= OPENING_STEPS, self.residual
+            tau = self.noise.precision(self.noise.misfit(r))
+            prior = self.problem.prior.quadratic(self.mean, GUARD)
+            if opening:
+                prior = Quadratic(0 * prior.root, 0 * prior.target)
+            gradient = tau * self.G.apply_transpose(r) + prior.gradient(self.mean)
+            step = _solve(self.G, tau, prior, gradient)
+            small = bool(gradient @ step / 2 <= tolerance)  # the gain, if the model were linear
+            if number == OPENING_STEPS:
+                self.ran_away = min(np.abs(step).max(), self.largest_step) > USUAL_STEP
+            yield Update(
+                [step],
+                partial(_objective, tau, prior),
+                np.inf if opening else GUARD,
+                small=small,
+                last=small and not opening,
+                essential=not small,
+            )
+
+    def _on_failure(self, step: Vector, error: ForwardSolveError) -> None:
+        """Steps of any length have no way back from where the model has no solution."""
+        if self.largest_step == np.inf:
+            change = np.abs(step).max()
+            size = f"{change:.3g}" if change < 1000 else "over 1000"  # more digits are round-off
+            raise ForwardSolveError(
+                f"recipe='paper' cannot fit this problem: step {len(self.trail)} changed an "
+                f"unknown by {size}, and the model has no solution there. {CURE}."
+            ) from error
+
+
+def _objective(tau: float, prior: Quadratic, mean: Vector, residual: Vector) -> float:
+    """Return F_μ, which keeps ⟨τ⟩ and ⟨Φ⟩ as they were before the step."""
+    return float(prior.log_density(mean) - tau * (residual @ residual) / 2)
 
 
 def grow_subspace(
@@ -134,27 +143,12 @@ def _raise_bound(G: Jacobian, noise: Noise, W: Matrix, q: Factors) -> tuple[Matr
     return W, states
 
 
-def _forward(
-    problem: Problem, trial: Vector, last: Linearisation, count: int, change: float
-) -> Linearisation:
-    try:
-        return problem.model.linearise(trial, last.state)
-    except ForwardSolveError as error:
-        size = f"{change:.3g}" if change < 1000 else "over 1000"  # more digits would be round-off
-        raise ForwardSolveError(
-            f"recipe='paper' cannot fit this problem: step {count} changed an unknown by "
-            f"{size}, and the model has no solution there. {CURE}."
-        ) from error
-
-
 def _solve(G: Jacobian, tau: float, prior: Quadratic, gradient: Vector) -> Vector:
     """Solve (⟨τ⟩GᵀG + R) Δμ = ⟨τ⟩Gᵀr − Rμ."""
-    with suppress(np.linalg.LinAlgError):
-        if G.shape[0] >= G.shape[1]:
-            step = G.factorise(tau, prior.root).solve(gradient)
-            if np.isfinite(step).all():
-                return step
-    raise InputError(
-        "recipe='paper' cannot fit this problem: it starts without the prior, and the data "
-        f"alone do not determine every unknown. {CURE}."
-    )
+    try:
+        return G.factorise(tau, prior.root).solve(gradient)
+    except np.linalg.LinAlgError as error:
+        raise InputError(
+            "recipe='paper' cannot fit this problem: it starts without the prior, and the data "
+            "alone do not determine every unknown. Leave recipe out."
+        ) from error

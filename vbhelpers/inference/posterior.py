@@ -10,9 +10,11 @@ from scipy.special import ndtr, ndtri
 
 from vbhelpers.arrays import Matrix, Vector
 from vbhelpers.errors import InputError, require_count, require_positive, require_selection
-from vbhelpers.inference.mean import MeanFit, MeanHistory
 from vbhelpers.inference.noise import Gamma
-from vbhelpers.saving import save
+from vbhelpers.inference.search import MeanFit, MeanHistory
+from vbhelpers.storage.saving import save
+
+LEAST_STD = 1e-150  # stands for zero, which a subspace can give, so that a division stays finite
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,7 +69,7 @@ class Posterior(ABC):
         """Return the probability, in each element, that the modulus exp(Ψ) exceeds `stiffness`."""
         require_positive("stiffness (a modulus, not its logarithm)", stiffness)
         margin = self.mean - np.log(stiffness)
-        return np.asarray(ndtr(margin / np.maximum(self.std, 1e-150)))
+        return np.asarray(ndtr(margin / np.maximum(self.std, LEAST_STD)))
 
     def region_mean(self, region: ArrayLike, level: float = 0.95) -> tuple[float, float, float]:
         """Return (estimate, lower, upper) for the mean of Ψ over a mask or a list of indices.

@@ -1,7 +1,7 @@
 """Priors on the field Ψ."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,11 +20,34 @@ from vbhelpers.errors import (
 )
 from vbhelpers.problem import Quadratic
 
+CANCELLED = 1e-6  # a sum this far below its terms is zero, even if those were rounded
+
 
 def differences(pairs: Indices, size: int) -> Sparse:
     """Return the matrix with a row for each pair (k, l), which takes entry l from entry k."""
     entries = np.tile([1.0, -1.0], len(pairs)), pairs.ravel(), 2 * np.arange(len(pairs) + 1)
     return sparse.csr_matrix(entries, shape=(len(pairs), size))
+
+
+def _resisted(root: Sparse, pattern: Vector) -> Vector:
+    """Mark the rows of a prior's root that resist this pattern."""
+    return np.asarray(np.abs(root @ pattern) > CANCELLED * (abs(root) @ pattern))
+
+
+def _free_pieces(root: Sparse) -> Sparse:
+    """Return, as columns of 0 and 1, the linked sets of unknowns whose level a prior leaves."""
+    count, pieces = connected_components(abs(root).T @ abs(root), directed=False)
+    held = abs(root).T @ _resisted(root, np.ones(pieces.size)) > 0
+    members = sparse.identity(count, format="csr")[pieces]
+    return members[:, np.setdiff1d(pieces, pieces[held])]
+
+
+def _product(first: Quadratic, second: Quadratic | None) -> Quadratic:
+    """Return the product of two Gaussian factors, which has the rows of both."""
+    if second is None:
+        return first
+    root = sparse.vstack([first.root, second.root], format="csr")
+    return Quadratic(root, np.append(first.target, second.target))
 
 
 class GaussianPrior:
@@ -98,18 +121,25 @@ class JumpPrior:
 
     @property
     def epsilons(self) -> tuple[float, ...]:
-        steps = np.ceil(np.log(self.epsilon / self.first_epsilon) / np.log(self.shrink) - 1e-9)
+        steps = np.log(self.epsilon / self.first_epsilon) / np.log(self.shrink)
+        steps = np.ceil(steps.round(9))  # so that round-off adds no step to a whole number
         return (*(self.first_epsilon * self.shrink**k for k in range(int(steps))), self.epsilon)
 
     @cached_property
     def rank(self) -> int:
         """The independent jumps: one for each cell, less one for each piece with no known cell."""
-        count, pieces = connected_components(abs(self.L).T @ abs(self.L), directed=False)
-        anchored = abs(self.L).T @ np.abs(self.L @ np.ones(pieces.size)) > 0
-        return int(pieces.size - count + np.unique(pieces[anchored]).size)
+        return int(self.L.shape[1] - _free_pieces(self.L).shape[1])
 
     def default_start(self) -> Vector:
-        return np.zeros(self.L.shape[1])
+        """Return the uniform field with the smallest jumps to the known cells, or else zeros."""
+        ones = np.ones(self.L.shape[1])
+        to_known = self.L @ ones
+        return np.asarray(0.0 - ones * (to_known @ self.offset) / (to_known @ to_known or 1.0))
+
+    def pinned(self, cell: int, value: float = 0.0) -> "JumpPrior":
+        """Return the prior with N(value, 1) on one cell too, which fixes an arbitrary level."""
+        pin = Quadratic(sparse.eye(1, self.L.shape[1], cell, format="csr"), np.array([value]))
+        return replace(self, extra=_product(pin, self.extra))
 
     def jumps(self, psi: Vector) -> Vector:
         return np.asarray(self.L @ psi + self.offset)
@@ -132,11 +162,8 @@ class JumpPrior:
     def given(self, phi: Vector) -> Quadratic:
         """Return the Gaussian in which the jumps have the precisions φ."""
         weights = np.sqrt(phi)
-        root, target = sparse.diags(weights) @ self.L, -weights * self.offset
-        if self.extra:
-            root = sparse.vstack([root, self.extra.root], format="csr")
-            target = np.concatenate([target, self.extra.target])
-        return Quadratic(root, target)
+        jumps = Quadratic(sparse.diags(weights) @ self.L, -weights * self.offset)
+        return _product(jumps, self.extra)
 
     def _pool(self, epsilon: float) -> Sparse:
         """Return the matrix that averages the squared jumps; the identity at the final ε."""

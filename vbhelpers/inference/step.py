@@ -6,7 +6,8 @@ from vbhelpers.arrays import Vector
 from vbhelpers.inference.noise import Noise
 from vbhelpers.problem import Jacobian, Prior
 
-UPDATES = 6  # of Φ and τ, for each linearisation
+UPDATES = 6  # of Φ and τ, for each linearisation: they cost solves, but no forward call
+NO_GAIN = 1e-20  # in the log posterior; the gradient is then round-off, and has no direction
 
 
 def gauss_newton_steps(
@@ -27,7 +28,7 @@ def gauss_newton_steps(
             factorisation = G.factorise(tau, quadratic.root)
         uphill = factorisation.solve(gradient)
         size = float(gradient @ uphill)
-        if not size > 1e-20:
+        if not size > NO_GAIN:
             break
         direction = uphill + max(0.0, size - float(old_gradient @ uphill)) / old_size * direction
         change = G.apply(direction)

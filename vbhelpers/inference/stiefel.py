@@ -14,7 +14,11 @@ Product = Callable[[Matrix], Matrix]  # W ↦ HW, for a symmetric H such as ⟨�
 
 MEMORY = 0.85  # of the running average that a step must beat
 SWEEP = 100  # Cayley steps between updates of Λ
-MAX_SWEEPS = 200
+MAX_SWEEPS = 200  # Example 1 converges within these, and a large mesh in no practical number
+FIRST_TURN = 0.1  # in radians: the first step has no earlier one from which to take its length
+LENGTHS = 0.2 ** np.arange(15)  # of a step, tried in turn, down to where round-off decides
+ARMIJO = 1e-4  # the share of the promised descent that a step must achieve
+ROUND_OFF = 1e-12  # of the largest curvature
 TOLERANCE = 1e-3  # of |Hw − (wᵀHw)w|, relative to wᵀHw; the variances err by about its square
 
 
@@ -41,14 +45,14 @@ def cayley_descent(H: Product, W: Matrix, variances: Vector) -> Iterator[tuple[M
         return float(np.vdot(W, D) / 2), D - W @ (D.T @ W)
 
     value, gradient = evaluate(W)
-    reference, weight, step = value, 1.0, 0.1 / (float(np.linalg.norm(gradient)) or 1.0)
+    reference, weight, step = value, 1.0, FIRST_TURN / (float(np.linalg.norm(gradient)) or 1.0)
     while True:
         # This gives the same A as D does, without D's large part that A cancels.
         D = gradient - W @ (W.T @ gradient) / 2
-        for length in step * 0.2 ** np.arange(15):
+        for length in step * LENGTHS:
             trial = cayley_step(W, D, length)
             value, new_gradient = evaluate(trial)
-            if value < reference - 1e-4 * length * np.vdot(D, gradient):
+            if value < reference - ARMIJO * length * np.vdot(D, gradient):
                 break
         else:
             return
@@ -73,7 +77,7 @@ def cayley_directions(
 ) -> CayleySearch:
     """Alternate Cayley steps for W with updates of Λ⁻¹, which is `variances_of` the wᵢᵀHwᵢ."""
     W, curvatures, error = _principal_axes(H, start)
-    history, negligible = [curvatures], 1e-12 * curvatures.max()
+    history, negligible = [curvatures], ROUND_OFF * curvatures.max()
     for _ in with_progress(range(MAX_SWEEPS), "Cayley sweeps", None, progress):
         if np.all(error <= TOLERANCE * curvatures + negligible):
             return CayleySearch(fix_signs(W), np.array(history), True)

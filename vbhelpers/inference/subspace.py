@@ -8,12 +8,13 @@ from vbhelpers.arrays import Matrix, Vector, frozen
 from vbhelpers.errors import require_count, require_positive
 from vbhelpers.inference.directions import weakest_directions
 from vbhelpers.inference.information import information_gain, prior_schedule, stopping_dimension
-from vbhelpers.inference.mean import MeanFit
 from vbhelpers.inference.posterior import Posterior
+from vbhelpers.inference.search import MeanFit
 from vbhelpers.inference.stiefel import cayley_directions
 from vbhelpers.inference.updates import Factors, lower_bound, settle
 
 FIRST_BATCH = 12  # directions found before the stopping rule is first asked
+GROWTH = 5  # each search starts afresh, so the next one asks for this many times as many
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,14 +113,13 @@ def fit_subspace(
         directions = _find_directions(fit, count, first_precision, solver, progress)
         reason = why_stopped(d_theta, None, cap, fit.mean.size, stopping_rule)
         posterior = _posterior(fit, directions, first_precision, reason)
-        if d_theta:
-            return posterior
-        if enough := stopping_dimension(posterior.information_gain, stopping_rule):
+        enough = stopping_dimension(posterior.information_gain, stopping_rule)
+        if enough and not d_theta:
             reason = why_stopped(None, enough, cap, fit.mean.size, stopping_rule)
             return _posterior(fit, directions.first(enough), first_precision, reason)
         if count == cap:
             return posterior
-        count = min(5 * count, cap)
+        count = min(GROWTH * count, cap)
 
 
 def why_stopped(d_theta: int | None, enough: int | None, cap: int, size: int, rule: str) -> str:
@@ -141,9 +141,8 @@ def _find_directions(
     own_prior = first_precision is None
     if solver == "eigen":
         basis = weakest_directions(G, count, tau, fit.quadratic.root if own_prior else None)
-        sensitivities = np.sum(G.apply(basis) ** 2, axis=0)
-        curvatures = frozen([tau * sensitivities])
-        return Directions(frozen(basis), frozen(sensitivities), solver, curvatures, True)
+        sensitivities = frozen(np.sum(G.apply(basis) ** 2, axis=0))
+        return Directions(frozen(basis), sensitivities, solver, frozen([tau * sensitivities]), True)
 
     def product(W: Matrix) -> Matrix:
         return tau * G.apply_transpose(G.apply(W)) + (fit.quadratic.apply(W) if own_prior else 0)

@@ -10,7 +10,8 @@ import numpy as np
 from vbhelpers.arrays import Vector
 from vbhelpers.inference.noise import Gamma, Noise
 
-MAX_UPDATES = 500
+MAX_UPDATES = 500  # a guard only: the updates settle in tens
+SETTLED = 1e-12  # the relative change of ⟨τ⟩ that is round-off
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +56,6 @@ def settle(q: Factors, noise: Noise) -> list[Factors]:
         before = noise.weight(states[-1].tau)
         states.append(update_tau(states[-1], noise))
         states.append(update_theta(states[-1], noise))
-        if abs(noise.weight(states[-1].tau) / before - 1) < 1e-12:
+        if abs(noise.weight(states[-1].tau) / before - 1) < SETTLED:
             break
     return states

@@ -37,9 +37,10 @@ class DenseJacobian:
         """
         stacked = np.vstack([np.sqrt(tau) * self.matrix, root.toarray()])
         triangle = qr(stacked, mode="r")[0][: self.shape[1]]
-        if len(triangle) < self.shape[1] or not np.diag(triangle).all():
+        round_off = len(stacked) * np.finfo(float).eps * np.linalg.norm(stacked, axis=0)
+        if len(triangle) < self.shape[1] or np.any(np.abs(np.diag(triangle)) <= round_off):
             raise np.linalg.LinAlgError("τGᵀG + R is singular")
-        return DenseFactorisation(triangle, self.matrix, root)
+        return DenseFactorisation(triangle, self.matrix, root, tau)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +48,19 @@ class DenseFactorisation:
     """Solves with P = τGᵀG + SᵀS, and variances under N(0, P⁻¹)."""
 
     triangle: Matrix
-    G: Any = None  # these two are needed only for the variances of the data and of the jumps
+    G: Any = None  # these three are needed only to learn the prior
     root: Sparse = None
+    tau: float = 1.0
 
     def solve(self, right_side: Matrix) -> Matrix:
         return np.asarray(cho_solve((self.triangle, False), right_side))
 
     def log_determinant(self) -> float:
         return float(2 * np.log(np.abs(np.diag(self.triangle))).sum())
+
+    def log_determinant_change(self, nearby: DenseJacobian) -> float:
+        """Return 2τ tr(P⁻¹GᵀΔG), the change of ln det P if G becomes `nearby`, to first order."""
+        return float(2 * self.tau * np.vdot(self.solve(self.G.T).T, nearby.matrix - self.G))
 
     def variances(self) -> Vector:
         """Return the diagonal of P⁻¹."""

@@ -16,6 +16,7 @@ from vbhelpers.arrays import Indices, Mask, Matrix, Vector
 from vbhelpers.linalg.tree import Front, Tree
 
 WIDE = 140  # from here on it pays to skip the lower left quarter of a corner
+BLOCK = 32  # columns of workspace, with which LAPACK inverts by blocks and is faster
 
 
 class SingularFront(np.linalg.LinAlgError):
@@ -91,7 +92,7 @@ class Fronts:
                     corner[block] = line[front.parent][side][place]
             panel = np.empty((own, own + len(corner)), order="F")
             Z_ss, Z_sb = panel[:, :own], panel[:, own:]
-            Z_ss[:] = dgetri(square, pivots, 32 * own)[0]
+            Z_ss[:] = dgetri(square, pivots, BLOCK * own)[0]
             if Y.size:
                 dsymm(-1.0, corner, Y, c=Z_sb, side=1, overwrite_c=True)
                 dgemm(-1.0, Z_sb, Y, 1.0, Z_ss, trans_b=True, overwrite_c=True)
@@ -99,11 +100,6 @@ class Fronts:
             line = {above: kept for above, kept in line.items() if above >= front.parent}
             line[number] = panel, corner
         return entries
-
-    def weakest(self) -> Front:
-        """Return the front with the largest multipliers Y, whose pivots are the least safe."""
-        growth = [np.abs(Y).max(initial=0) for _, _, Y in self._factors]
-        return self.tree.fronts[int(np.argmax(growth))]
 
 
 @cache

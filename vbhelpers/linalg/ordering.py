@@ -53,12 +53,6 @@ def dissect(graph: Sparse, positions: Matrix, leaf_size: int = LEAF_SIZE) -> tup
     return parts, along
 
 
-def nested_dissection(graph: Sparse, positions: Matrix) -> Indices:
-    """Return a sort key for each vertex, which puts each separator after its two halves."""
-    parts = dissect(graph, positions)[0]
-    return np.asarray(parts.max() - parts)
-
-
 def embed(graph: Sparse) -> Matrix:
     """Return stand-ins for positions: how much nearer each vertex is to one end than the other."""
 

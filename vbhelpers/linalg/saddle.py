@@ -14,14 +14,16 @@ import numpy as np
 from scipy import sparse
 
 from vbhelpers.arrays import Indices, Lean, Matrix, Sparse, Vector
-from vbhelpers.linalg.fronts import Fronts, SingularFront
+from vbhelpers.linalg.fronts import Fronts
 from vbhelpers.linalg.ordering import dissect, embed
 from vbhelpers.linalg.stiffness import BandedCholesky, SparseLU, factorise_stiffness
+from vbhelpers.linalg.symmetric import SymmetricSolver
 from vbhelpers.linalg.tree import Tree
 
-BACKWARD_ERROR = 1e-7  # factors that are worse than this are refined, or made again
-MOST_DELAYS = 8  # past this it is the matrix that is nearly singular, and not one of its fronts
 VARIANCE_ERROR = 1e-3  # relative; variances that are worse than this are found by solves
+SUSPECTS = 4  # variances that are tested for that error, at one solve each
+BATCH = 64  # right sides in one solve, which bounds the memory
+FAVOUR = 10.0  # K's entries are scaled to this many times the others, to be chosen as pivots
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,70 +71,45 @@ class Blocks(Lean):
 
 
 class SparseFactorisation:
-    """Solves with P = τGᵀG + R, and variances under N(0, P⁻¹).
+    """Solves with P = τGᵀG + SᵀS, where S is the `root`, and variances under N(0, P⁻¹)."""
 
-    R is SᵀS for the `root` S, or comes from an assembled `system` whose block at `rows` is
-    DᵀD + R/τ. The `scale` of that system's other blocks does not matter.
-    """
+    def __init__(self, jacobian: Blocks, tau: float, *, root: Sparse) -> None:
+        self._factorise(jacobian, self._normal(jacobian, tau, root))
 
-    def __init__(
-        self,
-        jacobian: Blocks,
-        tau: float,
-        scale: float = 1.0,
-        system: Sparse | None = None,
-        rows: Indices | None = None,
-        *,
-        root: Sparse | None = None,
-    ) -> None:
+    def _normal(self, jacobian: Blocks, tau: float, root: Sparse) -> Sparse:
+        """Return the four blocks of the system that belong to δU and Δμ."""
         self._jacobian, self._free = jacobian, jacobian.K.shape[0]
-        free, unknowns = jacobian.B.shape
-        if root is None:
-            root = sparse.csr_matrix((0, unknowns))
         self._observed = sparse.hstack([jacobian.Q, jacobian.D], format="csr")
-        self._root = sparse.hstack([sparse.csr_matrix((root.shape[0], free)), root], format="csr")
+        self._root = sparse.hstack([sparse.csr_matrix((root.shape[0], self._free)), root], "csr")
+        self._unknowns = sparse.identity(self._root.shape[1], format="csr")[self._free :]
         stacked = sparse.vstack([np.sqrt(tau) * self._observed, self._root], format="csr")
-        normal = stacked.T @ stacked
-        if system is not None:
-            R = tau * (system.tocsr()[rows][:, rows] - jacobian.D.T @ jacobian.D)
-            normal += sparse.block_diag([sparse.csr_matrix((free, free)), R])
+        return stacked.T @ stacked
+
+    def _factorise(self, jacobian: Blocks, normal: Sparse) -> None:
+        free, size = self._free, self._free + normal.shape[0]
         normal = sparse.triu(normal.sorted_indices())
         balance = _balance(jacobian)
         rows = np.concatenate([balance.row, free + normal.row])
         columns = free + np.concatenate([balance.col, normal.col])
         self._scales = _scales(jacobian, normal.diagonal())
         values = np.append(balance.data, normal.data) * self._scales[rows] * self._scales[columns]
-        self._diagonal = np.append(np.zeros(free), normal.diagonal()) * self._scales**2
-        self._upper = sparse.coo_matrix((values, (rows, columns)), (2 * free + unknowns,) * 2)
-        self._factorise(jacobian.layout.tree(rows, columns, free, 2 * free + unknowns))
-
-    def _factorise(self, tree: Tree) -> None:
-        """A front pivots only within itself. If that is not enough, merge it with its parent."""
-        for delays in range(MOST_DELAYS + 1):
-            try:
-                self._fronts, self._refinements = Fronts(tree, self._upper.data), 0
-            except SingularFront as error:
-                if error.front.parent < 0 or delays == MOST_DELAYS:
-                    raise
-                tree = tree.delaying(error.front)
-                continue
-            for self._refinements in range(3):
-                if self._backward_error() < BACKWARD_ERROR:
-                    return
-            if (weakest := self._fronts.weakest()).parent < 0:
-                return
-            tree = tree.delaying(weakest)
+        self._upper = sparse.coo_matrix((values, (rows, columns)), (size, size))
+        probe = np.cos(np.arange(size) ** 2.0)  # as good as random
+        probe[: 2 * free] = 0
+        tree = jacobian.layout.tree(rows, columns, free, size)
+        self._solver = SymmetricSolver(self._upper, tree, probe)
 
     def solve(self, right_side: Matrix) -> Matrix:
-        scales = self._scales[2 * self._free :]
+        """Return P⁻¹g. A longer right side, for δU and Δμ together, is solved for both."""
+        scales = self._scales[-len(right_side) :]
         padded = np.zeros((self._scales.size, *right_side.shape[1:]))
-        padded[2 * self._free :] = (scales * right_side.T).T
-        return np.asarray(scales * self._solve_system(padded)[2 * self._free :].T).T
+        padded[-len(scales) :] = (scales * right_side.T).T
+        return np.asarray(scales * self._solver.solve(padded)[-len(scales) :].T).T
 
     def log_determinant(self) -> float:
         """Return ln det P, from |det(system)| = det(K)² det P."""
         others = self._jacobian.stiffness.log_determinant() + np.log(self._scales).sum()
-        return float(self._fronts.log_determinant() - 2 * others)
+        return float(self._solver.factors.log_determinant() - 2 * others)
 
     def log_determinant_change(self, nearby: Blocks) -> float:
         """Return the change of ln det P, to first order, if K and B become those of `nearby`."""
@@ -143,9 +120,7 @@ class SparseFactorisation:
 
     def variances(self) -> Vector:
         """Return the diagonal of P⁻¹."""
-        if self._lost_digits:
-            return self._solved_variances(sparse.identity(self._jacobian.B.shape[1], format="csr"))
-        return np.asarray(self._covariance.diagonal()[self._free :])
+        return self._variances_of(self._unknowns)
 
     def data_variances(self) -> Vector:
         """Return the diagonal of GP⁻¹Gᵀ."""
@@ -153,8 +128,6 @@ class SparseFactorisation:
 
     def root_variances(self) -> Vector:
         """Return the diagonal of SP⁻¹Sᵀ."""
-        if self._lost_digits:
-            return self._solved_variances(self._root[:, self._free :])
         return self._variances_of(self._root)
 
     @cached_property
@@ -163,26 +136,31 @@ class SparseFactorisation:
 
         Where it is least like an inverse, compare it with solves, which keep their digits.
         """
+        if not isinstance(self._solver.factors, Fronts):
+            return True
         variances, upper = self._covariance.diagonal()[self._free :], self._upper
         terms = self._inverse * upper.data / (self._scales[upper.row] * self._scales[upper.col])
         terms[upper.row == upper.col] /= 2
         ones = sum(np.bincount(ends, terms, self._scales.size) for ends in upper.coords)
-        tried = np.argsort(np.abs(ones - 1)[2 * self._free :])[-4:]  # by the diagonal of ZA = I
-        solved = self._solved_variances(sparse.identity(variances.size, format="csr")[tried])
+        tried = np.argsort(np.abs(ones - 1)[2 * self._free :])[-SUSPECTS:]  # ZA = I has these ones
+        solved = self._solved_variances(self._unknowns[tried])
         return not np.allclose(variances[tried], solved, rtol=VARIANCE_ERROR, atol=0)
 
     def _solved_variances(self, rows: Sparse) -> Vector:
-        batches = (rows[first : first + 64].T.toarray() for first in range(0, rows.shape[0], 64))
+        batches = (rows[row : row + BATCH].T.toarray() for row in range(0, rows.shape[0], BATCH))
         return np.concatenate([np.sum(batch * self.solve(batch), axis=0) for batch in batches])
 
     def _variances_of(self, rows: Sparse) -> Vector:
+        if self._lost_digits:
+            return self._solved_variances(rows)
         return np.asarray((rows @ self._covariance).multiply(rows).sum(axis=1)).ravel()
 
     @cached_property
     def _inverse(self) -> Vector:
-        return np.asarray(
-            self._fronts.inverse() * self._scales[self._upper.row] * self._scales[self._upper.col]
-        )
+        fronts, scales = self._solver.factors, self._scales
+        if not isinstance(fronts, Fronts):
+            raise np.linalg.LinAlgError("The prior is too weak for the inverse to be found.")
+        return np.asarray(fronts.inverse() * scales[self._upper.row] * scales[self._upper.col])
 
     @cached_property
     def _covariance(self) -> Sparse:
@@ -192,24 +170,6 @@ class SparseFactorisation:
         values = self._inverse[later] / (1 + (rows == columns))
         upper = sparse.csr_matrix((values, (rows, columns)), (self._root.shape[1],) * 2)
         return upper + upper.T
-
-    def _solve_system(self, right_side: Matrix) -> Matrix:
-        solution = self._fronts.solve(right_side)
-        for _ in range(self._refinements):
-            solution += self._fronts.solve(right_side - self._times(self._upper, solution))
-        return solution
-
-    def _backward_error(self) -> float:
-        """Return the largest residual of a trial solve, each relative to the terms of its row."""
-        probe = np.cos(np.arange(self._scales.size) ** 2.0)
-        probe[: 2 * self._free] = 0
-        solution, upper = self._solve_system(probe), self._upper
-        magnitudes = sparse.coo_matrix((np.abs(upper.data), upper.coords), upper.shape)
-        size = self._times(magnitudes, np.abs(solution)) + np.abs(probe) + np.finfo(float).tiny
-        return float(np.max(np.abs(self._times(self._upper, solution) - probe) / size))
-
-    def _times(self, upper: Sparse, x: Matrix) -> Matrix:
-        return np.asarray(upper @ x + upper.T @ x - (self._diagonal * x.T).T)
 
 
 def _balance(jacobian: Blocks) -> Sparse:
@@ -223,7 +183,7 @@ def _scales(jacobian: Blocks, diagonal: Vector) -> Vector:
     free = jacobian.K.shape[0]
     displacement = (diagonal[:free].mean() or 1.0) ** -0.5
     stiffness = np.maximum.reduceat(np.abs(jacobian.K.data), jacobian.K.indptr[:-1])
-    adjoint = 10 / (displacement * stiffness)
-    curvature = diagonal[free:] + jacobian.B.power(2).T @ (adjoint / 10) ** 2
+    adjoint = FAVOUR / (displacement * stiffness)
+    curvature = diagonal[free:] + jacobian.B.power(2).T @ (adjoint / FAVOUR) ** 2
     unknown = np.where(curvature > 0, curvature, 1) ** -0.5
     return np.concatenate([adjoint, np.full(free, displacement), unknown])

@@ -5,7 +5,8 @@ import numpy as np
 from vbhelpers.arrays import Sparse, Vector
 
 SMALL = 300  # rows; up to here all the eigenvalues are as quick to find
-STEPS = 30
+STEPS = 30  # of Lanczos, which are exact for a polynomial of up to twice this degree
+EXHAUSTED = 1e-10  # a Lanczos vector this short is round-off, and must not be scaled up
 SAMPLES = 40_000  # random signs in all, which leave an error of about half a per cent
 
 
@@ -25,6 +26,6 @@ def spectrum(matrix: Sparse) -> tuple[Vector, Vector]:
         tridiagonal[:, step, step] = along = np.sum(image * vector, axis=0)
         image -= along * vector
         tridiagonal[:, step + 1, step] = length = np.linalg.norm(image, axis=0)
-        previous, vector = length * vector, image / np.maximum(length, 1e-10)
+        previous, vector = length * vector, image / np.maximum(length, EXHAUSTED)
     values, vectors = np.linalg.eigh(tridiagonal[:, :STEPS])
     return values.ravel(), np.ravel(vectors[:, 0] ** 2) / probes

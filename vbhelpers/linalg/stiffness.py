@@ -11,6 +11,7 @@ from vbhelpers.arrays import Matrix, Sparse
 from vbhelpers.errors import ForwardSolveError
 
 LARGEST_BAND = 50_000_000  # entries; a general sparse factorisation needs less memory beyond this
+SMALLEST_PIVOT = 1e-3  # of its column; low, since a pivot off the diagonal spoils the sparse order
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,6 @@ def factorise_stiffness(K: Sparse) -> BandedCholesky | SparseLU:
         if not failed:
             return BandedCholesky(factor)
     try:
-        return SparseLU(splu(K.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=1e-3))
+        return SparseLU(splu(K.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=SMALLEST_PIVOT))
     except RuntimeError as error:
         raise ForwardSolveError("The stiffness matrix is singular.") from error

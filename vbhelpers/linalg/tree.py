@@ -35,7 +35,7 @@ class Tree:
 
     def __init__(self, rows: Indices, columns: Indices, parts: Indices, along: Vector) -> None:
         self.rows, self.columns, self.parts, self.along = rows, columns, parts, along
-        labels = sorted(np.unique(parts).tolist(), key=lambda part: f"{part:b}2")
+        labels = sorted(np.unique(parts).tolist(), key=_children_first)
         number = {part: count for count, part in enumerate(labels)}
         front_of = np.argsort(labels)[np.searchsorted(sorted(labels), parts)]
         self.order: Indices = np.lexsort([along, front_of])
@@ -67,10 +67,13 @@ class Tree:
             self.fronts.append(Front(part, parent, *place, [], []))
             children.setdefault(parent, []).append(self.fronts[-1])
 
-    def delaying(self, front: Front) -> "Tree":
-        """Return the tree in which this front's unknowns wait for its parent's."""
-        parts = np.where(self.parts == front.part, self.fronts[front.parent].part, self.parts)
-        return Tree(self.rows, self.columns, parts, self.along)
+
+def _children_first(part: int) -> str:
+    """Return a key that sorts each part straight after all the parts below it.
+
+    In binary, those begin with the part's own digits and go on with 0 or 1, which sort before 2.
+    """
+    return f"{part:b}2"
 
 
 def _link(child: Front, places: Indices, own: int) -> None:

@@ -7,10 +7,21 @@ from scipy.spatial import KDTree
 
 from vbhelpers.arrays import Mask, Matrix, Vector
 from vbhelpers.errors import InputError
+from vbhelpers.measurements.outline import _nearest
 
-NEIGHBOURS = 12
+NEIGHBOURS = 12  # on a grid, all within two steps: four for each coefficient of a plane
+ADJACENT = range(1, 5)  # by distance, the ranks of the four points beside one on a grid
 MANY_NEIGHBOURS = 48  # enough to outvote a patch of wild points
 WILD = 4.0  # times the usual miss, which for white noise is about 2.4 standard deviations
+REWEIGHTINGS = 4  # enough for a plane to let go of a wild point
+CAUCHY_SCALE = 2  # median misses, at which a point keeps half of its weight
+RIDGE = 1e-9  # in squared steps: it makes a plane through points on one line solvable
+KINK_STEPS = {MANY_NEIGHBOURS: 1.5, NEIGHBOURS: 0.5}  # a wider plane misses a kink by more steps
+SMOOTH = 3  # a point runs into a neighbour if their gap is this many times less than its miss
+DIGITS = 12  # significant digits that round-off leaves alone
+RIGID = 1e-5  # deformation over motion; six printed digits leave this much of a rigid motion
+NEARLY_RIGID = 0.05  # under this share, what is left may be no more than the noise
+WHITE = 0.1  # neighbours that correlate less than this show no field
 
 
 class Planes(NamedTuple):
@@ -24,45 +35,50 @@ class Planes(NamedTuple):
 def local_planes(
     points: Matrix, displacements: Matrix, places: Matrix | None = None, count: int = NEIGHBOURS
 ) -> Planes:
-    """Fit the planes at `places`; by default at the points, each without the point itself."""
-    first, places = (2, points) if places is None else (1, places)
-    near = KDTree(points).query(places, k=range(first, first + min(count, len(points) - 1)))[1]
+    """Fit the planes at `places`; by default at the points, each without the point itself.
+
+    Positions are measured in steps between points.
+    """
+    first, places = (1, points) if places is None else (0, places)
+    near = _nearest(points, places, range(first, first + min(count, len(points) - 1)))
     design = np.dstack([np.ones(near.shape), points[near] - places[:, None]])
     values = displacements[near]
     misses = np.linalg.norm(values - np.median(values, axis=1, keepdims=True), axis=2)
-    for _ in range(4):
-        scale = 2 * np.median(misses, axis=1, keepdims=True) + 1e-12 * np.abs(values).max() + 1e-150
+    least_scale = 10.0**-DIGITS * (np.abs(values).max() or 1.0)  # an exact plane has no misses
+    for _ in range(REWEIGHTINGS):
+        scale = CAUCHY_SCALE * np.median(misses, axis=1, keepdims=True) + least_scale
         weighted = design.swapaxes(1, 2) / (1 + (misses / scale) ** 2)[:, None]
-        coefficients = np.linalg.solve(weighted @ design + 1e-9 * np.eye(3), weighted @ values)
+        coefficients = np.linalg.solve(weighted @ design + RIDGE * np.eye(3), weighted @ values)
         misses = np.linalg.norm(values - design @ coefficients, axis=2)
     return Planes(coefficients[:, 0], coefficients[:, 1:], np.median(misses, axis=1))
 
 
 def wild_points(points: Matrix, displacements: Matrix) -> Mask:
     """Mark the points that miss their neighbours' plane by far more than the neighbours do."""
-    wild = _far_off(points, displacements, MANY_NEIGHBOURS, 1.5)
-    wild[~wild] = _far_off(points[~wild], displacements[~wild], NEIGHBOURS, 0.5)
+    wild = _far_off(points, displacements, MANY_NEIGHBOURS)
+    wild[~wild] = _far_off(points[~wild], displacements[~wild], NEIGHBOURS)
     return wild
 
 
-def _far_off(points: Matrix, displacements: Matrix, count: int, steps: float) -> Mask:
+def _far_off(points: Matrix, displacements: Matrix, count: int) -> Mask:
     planes = local_planes(points, displacements, count=count)
     misses = np.linalg.norm(displacements - planes.values, axis=1)
-    # A noise-free kink misses too, but by less than the field changes over a few `steps`.
+    # A noise-free kink misses too, but by less than the field changes over a few steps.
     step = np.median(np.linalg.norm(planes.gradients, axis=(1, 2)))
-    limit = WILD * (planes.scatter + np.median(misses)) + steps * step
+    limit = WILD * (planes.scatter + np.median(misses)) + KINK_STEPS[count] * step
     # So does a thin soft layer, but it runs smoothly into points that are above suspicion.
-    near = KDTree(points).query(points, k=[min(rank, len(points)) for rank in range(2, 6)])[1]
+    near = _nearest(points, points, ADJACENT)
     expected = displacements[:, None] + (points[near] - points[:, None]) @ planes.gradients
-    smooth = np.linalg.norm(displacements[near] - expected, axis=2) < misses[:, None] / 3
-    suspect = misses > limit / 2
+    smooth = np.linalg.norm(displacements[near] - expected, axis=2) < misses[:, None] / SMOOTH
+    suspect = misses > limit / 2  # a point that is halfway to wild cannot vouch for another
     while (cleared := suspect & (smooth & ~suspect[near]).any(axis=1)).any():
         suspect &= ~cleared
     return np.asarray(suspect & (misses > limit))
 
 
-def neighbour_correlation(points: Matrix, values: Matrix, ranks: range = range(1, 5)) -> float:
+def neighbour_correlation(points: Matrix, values: Matrix, ranks: range = ADJACENT) -> float:
     """Return the correlation of values with those at the neighbours of these ranks by distance."""
+    # Lessons compare this with a plain search, so ties must fall as they do there.
     near = KDTree(points).query(points, k=[min(rank + 1, len(points)) for rank in ranks])[1]
     values = values - values.mean(axis=0)
     return float(np.sum(values * values[near].mean(axis=1)) / (np.sum(values**2) or 1.0))
@@ -88,7 +104,7 @@ def require_deformation(points: Matrix, displacements: Matrix) -> None:
     first_order = (moved - turning * (turning @ moved) / (turning @ turning)).reshape(-1, 2)
     left = min(without_rigid_motion(points, displacements), first_order, key=np.linalg.norm)
     share = np.linalg.norm(left) / np.linalg.norm(displacements)
-    if share < 1e-5 or (share < 0.05 and _is_noise(points, displacements, left)):
+    if share < RIGID or (share < NEARLY_RIGID and _is_noise(points, displacements, left)):
         raise InputError(
             "The displacements are a rigid motion only: nothing deforms, so they say nothing "
             "about stiffness. Export a step in which the specimen is loaded."
@@ -97,13 +113,17 @@ def require_deformation(points: Matrix, displacements: Matrix) -> None:
 
 def _is_noise(points: Matrix, displacements: Matrix, left: Matrix) -> bool:
     """Say whether what is left is white noise, or the rounding of the last digit."""
-    rounding = 10.0 ** -next((k for k in range(12) if _has_decimals(displacements, k)), 99)
-    white = neighbour_correlation(points, left) < 0.1
-    return bool(white or np.abs(left).max() < rounding)
+    is_white = neighbour_correlation(points, left) < WHITE
+    return bool(is_white or np.abs(left).max() < _last_digit(displacements))
 
 
-def _has_decimals(values: Matrix, decimals: int) -> bool:
-    return bool(np.allclose(values, values.round(decimals), rtol=1e-12, atol=0))
+def _last_digit(values: Matrix) -> float:
+    """Return the power of ten to which the values were rounded, or 0 if they were not."""
+    leading = -int(np.floor(np.log10(np.abs(values).max())))
+    for decimals in range(leading, leading + DIGITS):
+        if np.allclose(values, values.round(decimals), rtol=10.0**-DIGITS, atol=0):
+            return 10.0**-decimals
+    return 0.0
 
 
 def averaged(points: Matrix, displacements: Matrix, most: int) -> tuple[Matrix, Matrix]:

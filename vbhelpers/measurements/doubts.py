@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.special import ndtri
 
 from vbhelpers.arrays import Matrix
 from vbhelpers.errors import ForwardSolveError, InputError
@@ -12,10 +13,15 @@ from vbhelpers.files.field import DisplacementField
 from vbhelpers.inference.full import FullPosterior
 from vbhelpers.inference.learning import LearningHistory, learn
 from vbhelpers.measurements.cleaning import averaged, local_planes
+from vbhelpers.measurements.noise import noise_of
 from vbhelpers.measurements.settings import Settings
 from vbhelpers.measurements.specimen import Specimen, prepare
 
-LARGEST_LINEAR_STRAIN = 0.05
+LARGEST_LINEAR_STRAIN = 0.05  # the linear law errs by about as much as the strain
+MOST_LEFT_OUT = 0.25  # a ragged border loses fewer points, so more mean a separate patch
+FAINT = 1 / 3  # a residual this large, beside the deformation, leaves too little signal for a map
+LEAST_POISSON = 0.05  # hardly any solid but cork has less, so the estimate has more likely run away
+BOTH_WAYS = 0.1  # a strain across the load of the same sign, and this share of it, is suspicious
 # A residual is not noise if it is this many times the roughness of the data, and either ...
 SMOOTH = 1.8
 BLOCKS, BROAD = 5, 0.03  # ... its means over 5 x 5 blocks are this share of the deformation,
@@ -40,14 +46,20 @@ def doubts(specimen: Specimen, posterior: FullPosterior, history: LearningHistor
             "A cropped edge lies inside the specimen, so it is not free, fixed or loaded. "
             "Leave the edges measured, or do not crop."
         )
-    if specimen.left_out > 0.25:
+    if specimen.left_out > MOST_LEFT_OUT:
         yield (
             f"{specimen.left_out:.0%} of the points lie outside the mesh, which is one connected "
             "piece. Fit separate patches one by one, with their edges measured."
         )
+    ratio = poisson_interval(settings, posterior)[0]
+    if settings.estimates_poisson and ratio < LEAST_POISSON:
+        yield (
+            f"The Poisson ratio came out as {ratio:.3f}, which hardly any material has. If these "
+            "data cannot tell the ratio, the map is wrong too. Give the ratio with --poisson."
+        )
     data, residual = map(specimen.by_point, (specimen.problem.data, posterior.mean_fit.residual))
     deformation = np.linalg.norm(data - data.mean(axis=0), axis=0)
-    if history.correlations[-1].max() > WHITE:
+    if noise_of(specimen, posterior, history)[:, 1].max() > WHITE:
         if settings.components == "both":
             yield from _misreadings(specimen)
         sizes = np.sqrt(np.mean(residual**2, axis=0))
@@ -60,8 +72,17 @@ def doubts(specimen: Specimen, posterior: FullPosterior, history: LearningHistor
                 "The residual has structure, which the model cannot explain. "
                 "Check the columns, the edges, the plane and the Poisson ratio."
             )
-    if np.all(np.linalg.norm(residual - residual.mean(axis=0), axis=0) >= deformation / 3):
+    if np.all(np.linalg.norm(residual - residual.mean(axis=0), axis=0) >= FAINT * deformation):
         yield "The deformation barely stands out from the noise, so a flat map means nothing."
+
+
+def poisson_interval(settings: Settings, posterior: FullPosterior) -> tuple[float, float, float]:
+    """Return Poisson's ratio and the ends of its 95% interval, which are one if it was given."""
+    if not settings.estimates_poisson:
+        return (settings.poisson,) * 3
+    z = posterior.mean_fit.mean[-1]
+    reach = ndtri(0.975) * np.sqrt(posterior.gaussian.precision.variances()[-1])
+    return settings.poisson_at(z), settings.poisson_at(z + reach), settings.poisson_at(z - reach)
 
 
 def _block_means(points: Matrix, values: Matrix) -> Matrix:
@@ -81,7 +102,7 @@ def _misreadings(specimen: Specimen) -> Iterator[str]:
     # A pull with v reversed seems to stretch or shrink both ways, so that needs less proof.
     design = np.column_stack([points - points.mean(axis=0), np.ones(len(points))])
     strains = np.linalg.lstsq(design, u)[0].diagonal()
-    both_ways = strains.prod() > 0.1 * np.max(strains**2)
+    both_ways = strains.prod() > BOTH_WAYS * np.max(strains**2)
     if flipped - ours > (SUGGESTIVE if both_ways else DECISIVE):
         yield (
             "The data fit much better with the sign of v reversed: uy seems to run against y. "

@@ -13,7 +13,7 @@ from vbhelpers.forward import ElasticModel, Prescribed, Traction
 from vbhelpers.forward.conditions import SIDES
 from vbhelpers.inference.priors import differences
 from vbhelpers.measurements.meshing import Grid
-from vbhelpers.measurements.settings import Settings
+from vbhelpers.measurements.settings import COMPONENTS, Settings
 from vbhelpers.problem import Quadratic
 
 
@@ -73,6 +73,25 @@ def edge_steps(model: ElasticModel, axis: int, std: float) -> Quadratic:
     places = model.uncertain, model.unknown.size + np.arange(model.uncertain.size)
     corrections = sparse.csr_matrix((model.correction_unit, places), shape=(size, model.size))
     return Quadratic(steps @ corrections, -steps[:, model.fixed] @ model.values)
+
+
+def require_visible_load(settings: Settings) -> None:
+    """Refuse a traction that cannot give the moduli, because the motion along it is not known."""
+    forces, measured = np.array(list(settings.tractions().values())), settings.components
+    if forces[:, COMPONENTS[measured]].any():
+        return
+    problem = f"Only u{measured} is fitted, and the traction acts across it"
+    beside = [side for side, (axis, _) in SIDES.items() if axis in COMPONENTS[measured]]
+    if held := [side for side in beside if settings.edges()[side] == "measured"]:
+        raise InputError(
+            f"{problem}, so an unknown part of the load rests on the {held[0]} edge. "
+            "Say whether that edge is free or fixed, or leave the traction out for a relative map."
+        )
+    if settings.estimates_poisson:
+        raise InputError(
+            f"{problem}. That motion tells only the Poisson ratio over the modulus, and neither "
+            "alone. Give the ratio with --poisson, or fit both components."
+        )
 
 
 def uniform_modulus(

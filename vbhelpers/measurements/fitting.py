@@ -1,26 +1,21 @@
 """Fitting a specimen, and its stiffness map."""
 
-from dataclasses import dataclass, replace
+import warnings
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from vbhelpers.arrays import Indices, Matrix, Vector
-from vbhelpers.errors import InputError, require_count
+from vbhelpers.errors import FitWarning, InputError
 from vbhelpers.forward import element_centres
-from vbhelpers.inference.full import FullPosterior, full_posterior
-from vbhelpers.inference.gaussian import Gaussian
-from vbhelpers.inference.learning import LearningHistory, for_refits, learn
-from vbhelpers.inference.mean import fit_mean
-from vbhelpers.inference.priors import JumpPrior
-from vbhelpers.measurements.doubts import doubts
+from vbhelpers.inference.fit import fit
+from vbhelpers.inference.full import FullPosterior
+from vbhelpers.inference.learning import LearningHistory
+from vbhelpers.measurements.doubts import doubts, poisson_interval
+from vbhelpers.measurements.noise import discount_for, noise_of
 from vbhelpers.measurements.settings import COMPONENTS
 from vbhelpers.measurements.specimen import Specimen
-from vbhelpers.measurements.stages import discount_for
-from vbhelpers.measurements.widening import unmodelled_error
-from vbhelpers.running import require_jobs
-
-MAX_STEPS = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,7 +37,8 @@ class StiffnessMap:
     history: LearningHistory = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "history", self.history or self.posterior.history)
+        history = self.history or self.posterior.learning or self.posterior.history
+        object.__setattr__(self, "history", history)
 
     @property
     def centres(self) -> Matrix:
@@ -78,8 +74,7 @@ class StiffnessMap:
     def noise(self) -> dict[str, dict[str, float]]:
         """The learnt "std" and "correlation" between neighbours of "ux" and "uy", if fitted."""
         axes = COMPONENTS[self.specimen.settings.components]
-        learnt = self.history.group_stds[-1], self.history.correlations[-1]
-        rows = np.broadcast_to(np.transpose(learnt), (len(axes), 2)).tolist()
+        rows = noise_of(self.specimen, self.posterior, self.history).tolist()
         return {
             "u" + "xy"[a]: {"std": s, "correlation": r}
             for a, (s, r) in zip(axes, rows, strict=True)
@@ -88,15 +83,7 @@ class StiffnessMap:
     @cached_property
     def poisson(self) -> tuple[float, float, float]:
         """Poisson's ratio and the ends of its 95% interval, which are all one if it was given."""
-        settings, gaussian = self.specimen.settings, self.posterior.gaussian
-        if not settings.estimates_poisson:
-            return (settings.poisson,) * 3
-        z, reach = gaussian.fit.mean[-1], 1.96 * np.sqrt(gaussian.precision.variances()[-1])
-        return (
-            settings.poisson_at(z),
-            settings.poisson_at(z + reach),
-            settings.poisson_at(z - reach),
-        )
+        return poisson_interval(self.specimen.settings, self.posterior)
 
     @property
     def credible(self) -> Indices:
@@ -117,7 +104,8 @@ class StiffnessMap:
             f"with a correlation of {noise['correlation']:.1f} between neighbours."
             for name, noise in self.noise.items()
         ]
-        lines.append(f"Learnt scale: ε = {self.epsilon:.2f}.")
+        origin = "Learnt" if isinstance(self.history, LearningHistory) else "Given"
+        lines.append(f"{origin} scale: ε = {self.epsilon:.2f}.")
         if self.specimen.settings.prior == "sharp":
             lines[-1] += " The sharp prior then lowered it to the paper's."
         if self.specimen.settings.estimates_poisson:
@@ -142,26 +130,22 @@ class StiffnessMap:
 def fit_specimen(
     specimen: Specimen, *, seed: int = 0, n_jobs: int = 1, progress: bool = True
 ) -> StiffnessMap:
-    """Learn the prior's scale and the noise, and return the map with its full covariance."""
+    """Call `vb.fit` on the specimen's problem, with a learnt prior, and describe the result."""
     if not isinstance(specimen, Specimen):
         raise InputError("fit_specimen takes the Specimen that prepare(field) returns.")
-    require_count("seed", seed, 0)
-    require_jobs(n_jobs)
-    problem, settings = specimen.problem, specimen.settings
-    gaussian, tau = learn(problem, MAX_STEPS, progress)
-    prior, history = problem.prior, gaussian.fit.history
-    assert isinstance(prior, JumpPrior) and isinstance(history, LearningHistory)
-    again = for_refits(problem, gaussian)
-    if settings.prior == "sharp":
-        falling = replace(prior, first_epsilon=history.epsilons[-1])
-        again = replace(problem, prior=falling, start=gaussian.fit.mean)
-        noise = replace(gaussian.fit.noise, known=gaussian.tau * problem.discount)
-        fit = fit_mean(again, MAX_STEPS, progress=progress, noise=noise)
-        fit = replace(fit, forward_calls=fit.forward_calls + gaussian.fit.forward_calls)
-        gaussian = Gaussian(fit, gaussian.tau)
-    posterior = full_posterior(
-        again, gaussian, tau, settings.refits, seed, n_jobs, MAX_STEPS, progress
-    )
-    posterior = posterior.widened(unmodelled_error(prior, posterior))
-    discount = discount_for(history.correlations[-1].mean())
-    return StiffnessMap(specimen, posterior, discount, posterior.forward_calls, history)
+    with warnings.catch_warnings():
+        # The map reports a fit that did not converge among its own warnings.
+        warnings.filterwarnings("ignore", "Treat this fit with care", FitWarning)
+        posterior = fit(
+            specimen.problem,
+            covariance="full",
+            learn_prior=True,
+            sharpen=specimen.settings.prior == "sharp",
+            refits=specimen.settings.refits,
+            seed=seed,
+            n_jobs=n_jobs,
+            progress=progress,
+        )
+    assert isinstance(posterior, FullPosterior) and posterior.learning
+    discount = discount_for(posterior.learning.correlations[-1].mean())
+    return StiffnessMap(specimen, posterior, discount, posterior.forward_calls)

@@ -9,11 +9,15 @@ from skfem import MeshQuad
 from vbhelpers.arrays import Indices, Mask, Matrix, Sparse, Vector
 from vbhelpers.errors import InputError
 from vbhelpers.forward import rectangle
-from vbhelpers.measurements.outline import Outline
+from vbhelpers.measurements.outline import CORNERS, Outline
 
 DEFAULT_ELEMENTS = 3600  # about the most that a default mesh has; a fit then takes seconds
 MAX_ELEMENTS = 40_000  # under 2 GB
 SMALLEST_HOLE = 10  # in area per point: points placed at random leave smaller gaps by chance
+ON_A_LINE = 1e-3  # of a cell: a position printed to a few digits misses its grid line by less
+PROBE = 0.4  # of a cell, from its centre towards each corner: a cell must be covered this far
+RAGGED_EVEN, RAGGED_RANDOM = 0.5, 1.5  # spacings by which such points may stop short of a side
+RANDOM_CELL = 1.4  # spacings: a cell then holds two points placed at random, so few are empty
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +45,12 @@ class Grid:
     def sensors(self, points: Matrix) -> tuple[Mask, Sparse]:
         """Return which points lie on the mesh, and the matrix Q that observes it at those."""
         lines = (self.x, self.y)
-        places = (points - [line[0] for line in lines]) / [line[1] - line[0] for line in lines]
-        places = np.where(np.abs(places - places.round()) < 1e-3, places.round(), places)
+        places = (points - [line[0] for line in lines]) / [np.diff(line).mean() for line in lines]
+        places = np.where(np.abs(places - places.round()) < ON_A_LINE, places.round(), places)
         numbers = np.pad(self.inside * self.inside.cumsum().reshape(self.inside.shape), 1) - 1
         element, cell = np.full(len(points), -1), np.zeros_like(places)
         # A point on a grid line may belong to the cell on either side of it.
-        for nudge in 1e-6 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]]):
+        for nudge in ON_A_LINE / 2 * CORNERS:
             trial = np.clip(np.floor(places + nudge), -1, self.inside.shape[::-1]).astype(int)
             found = numbers[trial[:, 1] + 1, trial[:, 0] + 1]
             element[found >= 0], cell[found >= 0] = found[found >= 0], trial[found >= 0]
@@ -85,9 +89,9 @@ def grid_over(outline: Outline, elements: tuple[int, int] | None = None) -> Grid
     )
     size = outline.extent / (columns, rows)
     centres = np.stack(np.meshgrid(x[:-1], y[:-1]), axis=-1).reshape(-1, 2) + size / 2
-    offsets = 0.4 * size * np.array([[0, 0], [1, 1], [1, -1], [-1, 1], [-1, -1]])
+    offsets = PROBE * size * np.vstack([[0, 0], CORNERS])
     # Scattered points stop raggedly short of a straight side, so look a little way in from it.
-    steps = 0 if outline.on_grid else 0.5 if outline.even else 1.5
+    steps = 0 if outline.on_grid else RAGGED_EVEN if outline.even else RAGGED_RANDOM
     margin = np.minimum(steps * outline.spacing, outline.extent / 2)
     box = outline.corner + margin, outline.corner + outline.extent - margin
     inside = np.all([outline.covers(np.clip(centres + offset, *box)) for offset in offsets], axis=0)
@@ -110,7 +114,7 @@ def grid_over(outline: Outline, elements: tuple[int, int] | None = None) -> Grid
 
 def _default_elements(outline: Outline) -> tuple[int, int]:
     """Put a node at each of a few even points; otherwise use square cells of several."""
-    finest = np.round(outline.extent / outline.spacing / (1.0 if outline.even else 1.4))
+    finest = np.round(outline.extent / outline.spacing / (1.0 if outline.even else RANDOM_CELL))
     if finest.prod() > DEFAULT_ELEMENTS:
         side = np.sqrt(outline.extent.prod() / DEFAULT_ELEMENTS)
         finest = np.minimum(finest, np.round(outline.extent / side))

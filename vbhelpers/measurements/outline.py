@@ -6,11 +6,23 @@ from scipy.spatial import Delaunay, KDTree
 from vbhelpers.arrays import Indices, Mask, Matrix, Vector
 from vbhelpers.errors import InputError
 
-FEWEST_POINTS = 16
+FEWEST_POINTS = 16  # 4 x 4: with fewer, hardly any lie inside the edge
+THINNEST = 1e-3  # width over length; points any closer to a line are taken to lie on it
+SAME_LINE = 5  # decimals of the extent: files print about six digits of a position
+NUDGE = 1e-8 / np.pi  # of the extent: above round-off, and no share of a grid's own
+GRID_PLACES = 4  # crossings of lines for each point, beyond which the points are scattered
+MOST = 0.9  # the share of gaps or points that must agree for a value to count as usual
 LARGEST_GAP = 1.5  # an empty circle this many times as wide as nine in ten of them is a hole
 RANDOM_GAP = 1.25  # that usual radius, in spacings, among points placed at random
 EVEN = 0.4  # spacings between nearest points: nine in ten are further apart, unless they are random
 GRADING = 4  # a grid's lines may lie this many times further apart than usual
+ONE_STEP = 1.25  # between 1 and √2, so that the neighbours on a grid are not diagonal
+SCAN_LINES = 2  # triangles this many times as long one way as the other show scan lines
+SPANS_A_HOLE = 4  # a triangle with this many times the usual area
+SLIVER = 1e-4  # of the usual area: round-off makes such triangles along a straight, slanting edge
+EIGHTH_NEIGHBOUR = 1.6  # √(8/π): the radius, in spacings, of a circle that holds eight points
+TIE_BREAK = 1e-6 * np.array([1, 1 / np.pi])  # of the extent, in a direction that no grid follows
+CORNERS = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
 
 
 class Outline:
@@ -24,28 +36,29 @@ class Outline:
     def __init__(self, points: Matrix) -> None:
         _require_area(points)
         self.corner, self.extent = points.min(axis=0), np.ptp(points, axis=0)
-        shares = ((points - self.corner) / self.extent).round(5)
-        self._lines = [np.unique(column) for column in shares.T]
-        self.on_grid = self._lines[0].size * self._lines[1].size <= 4 * len(points)
+        self._lines = [np.unique(column) for column in self._shares(points).T]
+        self.on_grid = self._lines[0].size * self._lines[1].size <= GRID_PLACES * len(points)
         if self.on_grid:
             self.spacing = self.extent * [np.median(np.diff(line)) for line in self._lines]
         else:
             self.spacing = _scattered_spacing(points - self.corner)
         scaled = self._in_steps(points)
         self._triangles = Delaunay(scaled)
-        closest = KDTree(scaled).query(scaled, k=[2])[0]
-        self.even = bool(np.quantile(closest, 0.1) > EVEN)
+        self.even = bool(np.quantile(_distances(scaled, 1), 1 - MOST) > EVEN)
         vertices = self._triangles.simplices
         # Where the points thin out, so that all gaps are wider, a hole must be wider too.
-        reach = 1.0 if self.on_grid else np.maximum(1, _local_spacing(scaled)[vertices].min(axis=1))
-        radii = _circumradii(scaled[vertices]) / reach
-        self._filled = radii <= LARGEST_GAP * (np.quantile(radii, 0.9) if self.even else RANDOM_GAP)
+        local_spacing = _distances(scaled, 8)[vertices].min(axis=1) / EIGHTH_NEIGHBOUR
+        reach = np.ones(len(vertices)) if self.on_grid else np.maximum(1, local_spacing)
+        self._filled = ~_is_sliver(scaled[vertices])
+        radii = _circumradii(scaled[vertices[self._filled]]) / reach[self._filled]
+        usual = np.quantile(radii, MOST) if self.even else RANDOM_GAP
+        self._filled[self._filled] = radii <= LARGEST_GAP * usual
 
     def neighbours(self, points: Matrix) -> Indices:
         """Return the pairs of points that are about one step apart: on a grid, not diagonally."""
-        tree = KDTree(self._in_steps(points))
-        step = max(1, np.median(tree.query(tree.data, k=[2])[0]))  # √2 if the rows are staggered
-        pairs = tree.query_pairs(1.25 * step, output_type="ndarray")
+        scaled = self._in_steps(points)
+        step = max(1, np.median(_distances(scaled, 1)))  # √2 if the rows are staggered
+        pairs = KDTree(scaled).query_pairs(ONE_STEP * step, output_type="ndarray")
         return np.asarray(pairs[np.lexsort(pairs.T)], dtype=np.intp)
 
     def covers(self, places: Matrix) -> Mask:
@@ -53,7 +66,7 @@ class Outline:
 
     def deeper_than(self, layers: int, points: Matrix) -> Mask:
         """Mark the points that are left when this many layers are peeled off every edge."""
-        corners = (layers - 0.5) * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
+        corners = (layers - 0.5) * CORNERS
         scaled = self._in_steps(points)
         return np.asarray(np.all([self._covers(scaled + corner) for corner in corners], axis=0))
 
@@ -61,31 +74,52 @@ class Outline:
         triangle = self._triangles.find_simplex(scaled)
         return np.asarray((triangle >= 0) & self._filled[triangle])
 
+    def _shares(self, places: Matrix) -> Matrix:
+        """Measure places from the corner in shares of the extent, equal for those on one line."""
+        shares = (places - self.corner) / self.extent
+        # Without the nudge, round-off would decide which way a share such as 1/64 is rounded.
+        return np.asarray((shares + NUDGE).round(SAME_LINE))
+
     def _in_steps(self, places: Matrix) -> Matrix:
         """Measure places from the corner in steps between points, however a grid is graded."""
         if not self.on_grid:
             return np.asarray((places - self.corner) / self.spacing)
         columns = []
-        for shares, line in zip(((places - self.corner) / self.extent).T, self._lines, strict=True):
+        for shares, line in zip(self._shares(places).T, self._lines, strict=True):
             steps = np.maximum(1, np.diff(line) / np.median(np.diff(line)) / GRADING)
-            columns.append(np.interp(shares.round(5), line, np.append(0, steps.cumsum())))
+            columns.append(np.interp(shares, line, np.append(0, steps.cumsum())))
         return np.column_stack(columns)
 
 
 def isolated(points: Matrix) -> Mask:
     """Mark the stray points that lie far from all the rest, and would stretch the mesh."""
-    distances = KDTree(points).query(points, k=[min(4, len(points))])[0][:, 0]
+    distances = _distances(points, 3)  # the third, so that a few strays cannot vouch for each other
     return np.asarray(distances > 2 * GRADING * np.median(distances))
+
+
+def _distances(points: Matrix, rank: int) -> Vector:
+    """Return the distance from each point to its neighbour of this rank."""
+    return np.asarray(KDTree(points).query(points, k=[min(rank + 1, len(points))])[0][:, 0])
+
+
+def _nearest(points: Matrix, places: Matrix, ranks: range) -> Indices:
+    """Return the points of these ranks by distance from each place, where 0 is the nearest.
+
+    On a grid many are equally far. Looking from just beside the place settles their order, which
+    round-off, and so the origin and the unit, would decide otherwise.
+    """
+    beside = places + TIE_BREAK * np.ptp(points, axis=0).max()
+    return np.asarray(KDTree(points).query(beside, k=[min(r + 1, len(points)) for r in ranks])[1])
 
 
 def _scattered_spacing(points: Matrix) -> Vector:
     """Return the spacing along x and y, which differ if the points lie on scan lines."""
     triangles = points[Delaunay(points).simplices]
+    triangles = triangles[~_is_sliver(triangles)]
     shape = np.median(np.ptp(triangles, axis=1), axis=0)
-    shape = shape if shape.max() > 2 * shape.min() else np.ones(2)
-    # Each point has two triangles to itself, apart from the large ones that span holes.
-    areas = np.abs(np.linalg.det(triangles[:, 1:] - triangles[:, :1]))
-    area = areas[areas <= 4 * np.median(areas)].mean()
+    shape = shape if shape.max() > SCAN_LINES * shape.min() else np.ones(2)
+    areas = _double_areas(triangles)  # each point has two triangles to itself
+    area = areas[areas <= SPANS_A_HOLE * np.median(areas)].mean()
     return np.asarray(shape * np.sqrt(area / shape.prod()))
 
 
@@ -96,19 +130,22 @@ def _require_area(points: Matrix) -> None:
             "Export more points, or crop less."
         )
     length, width = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
-    if width < 1e-3 * length:
+    if width < THINNEST * length:
         raise InputError(
             "The points are collinear: they lie on one line. A map needs points over an area, "
             "so check that the right columns were taken as x and y."
         )
 
 
-def _local_spacing(points: Matrix) -> Vector:
-    """Return the side of the square that each point has to itself, judged from 8 neighbours."""
-    return np.asarray(KDTree(points).query(points, k=[9])[0][:, 0] / 1.6)
+def _double_areas(triangles: Matrix) -> Vector:
+    return np.asarray(np.abs(np.linalg.det(triangles[:, 1:] - triangles[:, :1])))
+
+
+def _is_sliver(triangles: Matrix) -> Mask:
+    areas = _double_areas(triangles)
+    return np.asarray(areas <= SLIVER * np.median(areas))
 
 
 def _circumradii(triangles: Matrix) -> Vector:
-    sides = triangles - np.roll(triangles, 1, axis=1)
-    double_area = np.abs(np.linalg.det(sides[:, :2]))
-    return np.asarray(np.linalg.norm(sides, axis=2).prod(axis=1) / (2 * double_area + 1e-30))
+    sides = np.linalg.norm(triangles - np.roll(triangles, 1, axis=1), axis=2)
+    return np.asarray(sides.prod(axis=1) / (2 * _double_areas(triangles)))

@@ -8,9 +8,16 @@ from scipy import sparse
 
 from vbhelpers.arrays import Indices, Matrix, Vector
 from vbhelpers.forward import ElasticModel, neighbours
-from vbhelpers.inference.priors import JumpPrior
+from vbhelpers.inference.correlation import noise_floor
+from vbhelpers.inference.priors import JumpPrior, _product
 from vbhelpers.measurements import cleaning
-from vbhelpers.measurements.edges import bulges, edge_conditions, edge_steps, uniform_modulus
+from vbhelpers.measurements.edges import (
+    bulges,
+    edge_conditions,
+    edge_steps,
+    require_visible_load,
+    uniform_modulus,
+)
 from vbhelpers.measurements.meshing import Grid
 from vbhelpers.measurements.outline import Outline
 from vbhelpers.measurements.settings import COMPONENTS, Settings
@@ -20,7 +27,7 @@ EDGE_DOUBT = 5.0  # prior std of a measured edge value, in misses of a point fro
 ALIKE = 1.4  # components whose misses are within this factor share one noise
 BENDING = 0.15  # misses up to this share of a step between points may be the field itself
 EDGE_STEP = 0.5  # prior std of a poor component's steps along an edge, in typical steps
-MESH_ERROR = 0.02  # the least noise, as a share of the displacement from one point to the next
+LEAST_DOUBT = 1e-3  # of an edge value, as a share of the displacements: clean data miss by nothing
 
 
 def pose(
@@ -58,7 +65,7 @@ def pose(
     at_nodes[rim] = cleaning.local_planes(points / outline.spacing, displacements, places).values
     conditions, uncertain = edge_conditions(grid, settings, at_nodes, poor if free else None)
     reach, miss = data.std(axis=0).max(), np.sqrt(np.mean(misses**2, axis=0))
-    doubts = np.where(used, EDGE_DOUBT * miss + 1e-3 * reach, reach)
+    doubts = np.where(used, EDGE_DOUBT * miss + LEAST_DOUBT * reach, reach)
     model = ElasticModel(
         mesh,
         settings.law(),
@@ -70,6 +77,7 @@ def pose(
     )
     relative, start = not settings.tractions(), np.zeros(model.size)
     if not relative:
+        require_visible_load(settings)
         modulus = uniform_modulus(mesh, settings, conditions, Q, data.ravel())
         start[: mesh.nelements] = np.log(modulus)
 
@@ -82,7 +90,8 @@ def pose(
         relative=relative,
         neighbours=_entries(pairs.T, range(len(axes)), len(axes)).reshape(2, -1).T,
         groups=None if alike else np.tile(axes, len(data)),
-        least_noise_std=MESH_ERROR * float(step),
+        least_noise_std=noise_floor(np.asarray(step)),
+        model_error=True,
     )
 
 
@@ -92,13 +101,12 @@ def _prior(model: ElasticModel, relative: bool, poor_axis: int | None, step: flo
     Each further unknown is N(0, 1). With no force known, so is one modulus, which pins the common
     level that is never reported.
     """
-    root = sparse.identity(model.size, format="csr")[model.mesh.nelements - relative :]
-    target = np.zeros(root.shape[0])
+    root = sparse.identity(model.size, format="csr")[model.mesh.nelements :]
+    extra = Quadratic(root, np.zeros(root.shape[0]))
     if poor_axis is not None and model.uncertain.size:
-        along = edge_steps(model, poor_axis, EDGE_STEP * step)
-        root, target = sparse.vstack([root, along.root], "csr"), np.append(target, along.target)
-    jumps = JumpPrior.from_pairs(neighbours(model.mesh), model.size)
-    return replace(jumps, extra=Quadratic(root, target))
+        extra = _product(extra, edge_steps(model, poor_axis, EDGE_STEP * step))
+    prior = replace(JumpPrior.from_pairs(neighbours(model.mesh), model.size), extra=extra)
+    return prior.pinned(model.mesh.nelements - 1) if relative else prior
 
 
 def _steps(values: Matrix, pairs: Indices) -> Vector:

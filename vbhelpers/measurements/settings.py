@@ -1,12 +1,12 @@
 """What a user says about the specimen: its material, its edges and the mesh."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 from scipy.special import expit, logit
 
-from vbhelpers.errors import InputError, require_count
+from vbhelpers.errors import InputError, require_choice, require_count
 from vbhelpers.forward import conditions
 from vbhelpers.forward.materials import LinearElastic, MooneyRivlin, NeoHookean, Plane
 from vbhelpers.measurements.meshing import MAX_ELEMENTS
@@ -17,11 +17,16 @@ PRIORS = ("learned", "sharp")
 COMPONENTS = {"both": [0, 1], "x": [0], "y": [1]}
 
 
-class _Guess(float):
-    """A default that can be told from the same number given on purpose."""
+class _FirstGuess(float):
+    """The ratio from which an estimate starts.
+
+    `Settings.poisson` must always be a number, and 0.45 given on purpose must fix the ratio. The
+    type tells the two apart. JSON has no types, so `Settings.options` writes None for it.
+    """
 
 
-USUAL_POISSON = _Guess(0.45)
+USUAL_POISSON = _FirstGuess(0.45)
+WIDEST_Z = 10.0  # prior sd; further out the ratio would round to 0 or ½, where the law fails
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,22 +62,16 @@ class Settings:
     prior: str = "learned"
     components: str = "both"
     keep_all: bool = False
-    estimates_poisson: bool = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         for name, choices in ("material", MATERIALS), ("prior", PRIORS), ("components", COMPONENTS):
-            if (value := getattr(self, name)) not in choices:
-                raise InputError(f"{name} must be one of {', '.join(choices)}: {value!r}.")
+            require_choice(name, getattr(self, name), choices)
         if self.poisson is None:
             object.__setattr__(self, "poisson", USUAL_POISSON)
         if self.plane is None:
             object.__setattr__(self, "plane", "stress" if self.material == "linear" else "strain")
         if (self.material, self.plane, self.poisson) == ("mooney-rivlin", "stress", 0.5):
             object.__setattr__(self, "poisson", 0.499)  # which this sheet uses only for its start
-        ignored = (self.material, self.plane) == ("mooney-rivlin", "stress")
-        object.__setattr__(
-            self, "estimates_poisson", isinstance(self.poisson, _Guess) and not ignored
-        )
         self.law()
         self.tractions()
         require_count("crop", self.crop, 0)
@@ -89,13 +88,26 @@ class Settings:
                     f"{MAX_ELEMENTS:,} elements. Choose a coarser one, such as 200x200."
                 )
 
+    @property
+    def estimates_poisson(self) -> bool:
+        """Whether the ratio was not given, and matters: a Mooney-Rivlin sheet ignores it."""
+        ignored = (self.material, self.plane) == ("mooney-rivlin", "stress")
+        return isinstance(self.poisson, _FirstGuess) and not ignored
+
     def options(self) -> dict[str, Any]:
-        """Return the arguments that make these settings."""
-        return {one.name: getattr(self, one.name) for one in fields(self) if one.init}
+        """Return the arguments that make these settings; `poisson` is None if it was not given."""
+        options = {one.name: getattr(self, one.name) for one in fields(self)}
+        return options | {"poisson": None} if isinstance(self.poisson, _FirstGuess) else options
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Settings) and self.options() == other.options()
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.options().values()))
 
     def poisson_at(self, z: float) -> float:
         """Return the ratio in (0, ½) at z prior sd from the guess: 0.49 at −1.7, 0.2 at 2.6."""
-        return float(expit(logit(2 * self.poisson) - np.clip(z, -10, 10)) / 2)
+        return float(expit(logit(2 * self.poisson) - np.clip(z, -WIDEST_Z, WIDEST_Z)) / 2)
 
     def law_at(self, z: float) -> LinearElastic | NeoHookean | MooneyRivlin:
         return replace(self, poisson=self.poisson_at(z)).law()

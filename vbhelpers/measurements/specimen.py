@@ -15,6 +15,7 @@ from vbhelpers.measurements.settings import COMPONENTS, Settings
 from vbhelpers.problem import Problem
 
 MOST_POINTS = 60_000  # more are averaged down to about this many
+PEAK = 0.95  # the quantile that stands for the largest strain, which a few noisy points would set
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,4 +134,4 @@ def _cleaned(
 
 def _typical_peak_strain(gradients: Matrix) -> float:
     F = np.eye(2) + gradients
-    return float(np.quantile(np.abs(np.linalg.svd(F, compute_uv=False) - 1).max(axis=1), 0.95))
+    return float(np.quantile(np.abs(np.linalg.svd(F, compute_uv=False) - 1).max(axis=1), PEAK))

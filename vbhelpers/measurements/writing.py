@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vbhelpers.drafts import draft_folder, replace_together
 from vbhelpers.errors import InputError
 from vbhelpers.measurements.fitting import StiffnessMap
+from vbhelpers.storage.drafts import draft_folder, replace_together
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,6 +11,7 @@ from vbhelpers.errors import InputError, require_selection, require_vector
 from vbhelpers.forward import ElasticModel
 
 Limits = tuple[float, float]
+ROUND_OFF = 1e-6  # of an element: far more than a computed corner is off by, and too little to see
 
 
 class FieldMap:
@@ -124,7 +125,7 @@ class Cut:
         truth: Vector,
         title: str = "",
         label: str = "ln E",
-        width: float = 2.0,
+        width: float = 1.96,
     ) -> None:
         self.axes, self._model, self._width = axes, model, width
         edges, self._cells = _diagonal(model)
@@ -157,7 +158,7 @@ def cut(
     std: Vector,
     title: str = "",
     label: str = "ln E",
-    width: float = 2.0,
+    width: float = 1.96,
 ) -> Axes:
     """Draw mean ± `width` standard deviations along the diagonal; see `Cut`."""
     Cut(axes, model, truth, title, label, width).show(mean, std)
@@ -199,7 +200,8 @@ def _diagonal(model: ElasticModel) -> tuple[Vector, Indices]:
     corners = _corners(model)
     low, high = corners.min(axis=1), corners.max(axis=1)
     skew = np.abs(low - low[:, ::-1]) + np.abs(high - high[:, ::-1])
-    cells = np.intersect1d(np.flatnonzero(np.all(skew < 1e-6 * (high - low), 1)), model.unknown)
+    on_line = np.all(skew < ROUND_OFF * (high - low), axis=1)
+    cells = np.intersect1d(np.flatnonzero(on_line), model.unknown)
     if not cells.size:
         raise InputError("A cut needs square elements along x = y. Draw a map with plots.field.")
     edges = np.union1d(low[cells, 0], high[cells, 0])

@@ -51,14 +51,8 @@ def report(result: StiffnessMap, figure: Figure | None = None) -> Figure:
     colours = {"cmap": "magma", "vmin": 0, "vmax": np.quantile(std, 0.99)}
     _cells(axes[1, 1], specimen, std, "Uncertainty", f"sd of ln {modulus}", **colours)
     colours = {"cmap": ListedColormap(["#2166ac", "white", "#b2182b"]), "vmin": -1.5, "vmax": 1.5}
-    bar = _cells(
-        axes[0, 2],
-        specimen,
-        result.credible.astype(float),
-        "Against the median, at 95%",
-        "",
-        **colours,
-    )
+    credible = result.credible.astype(float)
+    bar = _cells(axes[0, 2], specimen, credible, "Against the median, at 95%", "", **colours)
     bar.set_ticks([-1, 0, 1], labels=["softer", "unsure", "stiffer"], rotation=90, va="center")
     _findings(axes[1, 2], result)
     for one in axes.flat:

@@ -10,7 +10,7 @@ from vbhelpers.arrays import Mask, Vector
 from vbhelpers.errors import InputError, require_count, require_selection, require_vector
 from vbhelpers.inference.posterior import Posterior
 
-EDGE_SPAN = 0.3
+EDGE_SPAN = 0.3  # of the log modulus: a change of 35% across three cells is a jump, not a slope
 
 
 @dataclass(frozen=True)

@@ -20,10 +20,13 @@ from vbhelpers.validation.weights import (
     temper,
 )
 
-LARGEST_K = 0.7
+LARGEST_K = 0.7  # with a heavier tail, no practical number of samples gives a sound average
 SAMPLES_PER_DIMENSION = 4  # the fewest with which a proposal's covariance can be refitted
-BATCHES = 20
+BATCHES = 20  # enough to share among workers and to move a progress bar
 LEAST_FREEDOM = 20  # of the adapted Student t proposal, or twice the dimension if that is more
+EFFECTIVE_PER_DIMENSION = 5  # samples that tempering leaves, so that a covariance is not singular
+TEMPERED_ESS = 0.05, 0.5  # limits: less trusts a few draws, and more hardly moves the proposal
+MOST_KEPT = 0.5  # of the old scale, so that each round moves at least halfway
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -132,18 +135,14 @@ def _with_heavy_tails(
 
 def _log_densities(target: Target, x: Matrix, n_jobs: int, progress: bool) -> Vector:
     batches = np.array_split(x, min(BATCHES, len(x)))
-    results = parallel_map(partial(_evaluate, target), batches, n_jobs, "Samples", progress)
-    densities = np.concatenate(results)
+    evaluate = partial(np.apply_along_axis, target.log_density, 1)
+    densities = np.concatenate(parallel_map(evaluate, batches, n_jobs, "Samples", progress))
     if not np.isfinite(densities).any():
         raise ForwardSolveError(
             "The forward solve failed for every sample: the posterior reaches far beyond where "
             "the model works. Tighten the prior (first_precision), or use covariance='full'."
         )
     return densities
-
-
-def _evaluate(target: Target, batch: Matrix) -> Vector:
-    return np.array([target.log_density(x) for x in batch])
 
 
 def _adapt(
@@ -156,12 +155,12 @@ def _adapt(
     proposal's covariance to its scale.
     """
     count, dimension = x.shape
-    least_ess = min(0.5, max(0.05, 5 * dimension / count))
+    least_ess = float(np.clip(EFFECTIVE_PER_DIMENSION * dimension / count, *TEMPERED_ESS))
     weights = normalise(temper(log_weights, least_ess))
     old_mean, new_mean = x.mean(axis=0), weights @ x
     old = (x - old_mean).T @ (x - old_mean) / (count * widening)
     new = (x - new_mean).T * weights @ (x - new_mean)
-    kept = min(0.5, float(np.sum(weights**2)) * dimension / 2)
+    kept = min(MOST_KEPT, float(np.sum(weights**2)) * dimension / 2)
     new = (1 - kept) * new + kept * old
     step = np.linalg.solve(np.linalg.cholesky(old).T, np.linalg.cholesky(new).T)
     return new_mean + (shift - old_mean) @ step, stretch @ step

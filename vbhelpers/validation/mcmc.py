@@ -15,7 +15,13 @@ from vbhelpers.validation.target import Target, target_of
 from vbhelpers.validation.weights import FEWEST_EFFECTIVE
 
 ACCEPTANCE = 0.75  # what the warm-up tunes the step size for
-LARGEST_R_HAT = 1.05
+LARGEST_R_HAT = 1.05  # the chains together then spread at most 5% more than each does alone
+FEWEST_SAMPLES = 8  # R-hat splits each chain in two, and each half needs a few
+WARM_UP = 0.25  # of the kept samples; it can be short, because the chains start at the mode
+FIRST_STEP = 0.5  # in standard deviations of q, for one dimension; theory shrinks it as d^(-1/4)
+JITTER = 0.3, 1.5  # the range of the random factor on each path's step size
+GAIN, DECAY = 2, 0.6  # of the tuning; a decay between 1/2 and 1 lets the step size settle
+BLOWN_UP = 1e6  # a fall in log density from which no path returns
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,7 +87,7 @@ def mcmc_sample(
     """
     from arviz_stats.base import array_stats  # slow to import, and seldom needed
 
-    require_count("n_samples", n_samples, 8)
+    require_count("n_samples", n_samples, FEWEST_SAMPLES)
     require_count("chains", chains, 2)
     require_count("seed", seed, 0)
     require_count("leapfrog_steps", leapfrog_steps)
@@ -119,19 +125,19 @@ def _run_chain(
     target: Target, n_samples: int, steps: int, progress: bool, generator: np.random.Generator
 ) -> tuple[Matrix, float, int]:
     """Return the kept states, their mean acceptance probability and the forward calls."""
-    warm_up, step_size = n_samples // 4, 0.5 / target.dimension**0.25
+    warm_up, step_size = int(WARM_UP * n_samples), FIRST_STEP / target.dimension**0.25
     origin = np.zeros(target.dimension)
     point = _Point(origin, *target.with_gradient(origin))
     states, chances, calls = [], [], point.calls
     for count in with_progress(range(warm_up + n_samples), "MCMC", warm_up + n_samples, progress):
         # Random lengths cannot resonate with the target, and small steps get out of tight spots.
-        size, length = step_size * generator.uniform(0.3, 1.5), generator.integers(1, 2 * steps)
+        size, length = step_size * generator.uniform(*JITTER), generator.integers(1, 2 * steps)
         proposal, chance = _propose(target, point, size, int(length), generator)
         calls += proposal.calls
         if generator.uniform() < chance:
             point = proposal
         if count < warm_up:
-            step_size *= np.exp(2 * (chance - ACCEPTANCE) / (count + 1) ** 0.6)
+            step_size *= np.exp(GAIN * (chance - ACCEPTANCE) / (count + 1) ** DECAY)
         else:
             states.append(point.x)
             chances.append(chance)
@@ -146,13 +152,12 @@ def _propose(
     before = start.log_density + target.log_q(velocity[None])[0]
     point, calls = start, 0
     for count in range(steps):
-        velocity = velocity + (size if count else size / 2) * target.covariance_times(
-            point.gradient
-        )
+        kick = size if count else size / 2
+        velocity = velocity + kick * target.covariance_times(point.gradient)
         x = point.x + size * velocity
         point = _Point(x, *target.with_gradient(x))
         calls += point.calls
-        if not point.log_density > before - 1e6:  # a failed solve, or a path that has blown up
+        if not point.log_density > before - BLOWN_UP:  # or the solve has failed
             return point._replace(calls=calls), 0.0
     velocity = velocity + size / 2 * target.covariance_times(point.gradient)
     after = point.log_density + target.log_q(velocity[None])[0]

@@ -13,11 +13,15 @@ from vbhelpers.inference.learning import LearningHistory
 from vbhelpers.inference.noise import Noise
 from vbhelpers.inference.posterior import Posterior
 from vbhelpers.inference.priors import JumpPrior
+from vbhelpers.inference.start import with_level_pinned
 from vbhelpers.inference.subspace import SubspacePosterior
-from vbhelpers.problem import Problem
+from vbhelpers.linalg.stiffness import factorise_stiffness
+from vbhelpers.problem import Problem, Quadratic
 
 LOG_TWO_PI = float(np.log(2 * np.pi))
 SMALL = 300  # unknowns; up to here a stored covariance is quicker than a solve
+# Two solves of the same problem agree to these shares of the data and of the residual.
+SOLVE_ERROR, SAME_MISFIT = 1e-6, 1e-3
 
 
 class Target(ABC):
@@ -31,20 +35,24 @@ class Target(ABC):
 
     def __init__(self, problem: Problem, posterior: Posterior) -> None:
         fit = posterior.mean_fit
-        self.problem, self.noise, self.centre = problem, fit.noise, fit.mean
+        self.noise, self.centre = fit.noise, fit.mean
         if fit.noise.root is None:  # else its shape was learnt, and only the fit knows it
             self.noise = Noise.of(problem)
         mismatch = InputError("This posterior was fitted to another problem; pass the same one.")
         if (problem.data.size, problem.initial_guess().size) != fit.jacobian.shape:
             raise mismatch
-        log_prior = problem.prior.log_density(fit.mean, problem.prior.epsilons[-1])
-        if not np.isclose(log_prior, fit.log_prior):
+        epsilon = problem.prior.epsilons[-1]
+        rows = problem.prior.quadratic(fit.mean, epsilon).target.size
+        pinned = problem.relative and fit.quadratic.target.size > rows
+        self.problem = with_level_pinned(problem, fit.history.means[0]) if pinned else problem
+        if not np.isclose(self.problem.prior.log_density(fit.mean, epsilon), fit.log_prior):
             raise mismatch
         # Every solve starts from here, so that no result depends on the ones before it.
         point = problem.model.linearise(fit.mean)
         self._start = point.state
         change = problem.data - point.prediction - fit.residual
-        if np.linalg.norm(change) > 1e-6 * np.linalg.norm(problem.data) + 1e-3 * fit.misfit**0.5:
+        allowed = SOLVE_ERROR * np.linalg.norm(problem.data) + SAME_MISFIT * fit.misfit**0.5
+        if np.linalg.norm(change) > allowed:
             raise mismatch
 
     def log_density(self, x: Vector) -> float:
@@ -148,15 +156,14 @@ class FullTarget(Target):
         super().__init__(problem, posterior)
         self.gaussian, self.view = posterior.gaussian, posterior.view
         self.dimension, self.quadratic = self.centre.size, posterior.mean_fit.quadratic
-        self.free_edges, self.prior = free_edges, problem.prior
+        self.free_edges, self.prior = free_edges, self.problem.prior
         if isinstance(posterior.history, LearningHistory) and isinstance(self.prior, JumpPrior):
             learnt = posterior.history.epsilons[-1]
             self.prior = replace(self.prior, epsilon=learnt, first_epsilon=learnt)
         self.description = "the exact posterior of all the unknowns"
         self.prior_constant = 0.0  # the jump prior is improper, and has no normalising constant
         if problem.prior.is_gaussian:
-            scales = self.quadratic.root.diagonal()
-            self.prior_constant = float(np.sum(np.log(scales) - LOG_TWO_PI / 2))
+            self.prior_constant = _log_normaliser(self.quadratic)
         elif free_edges:
             self.description += ", with the jump precisions Φ integrated out"
         else:
@@ -196,6 +203,16 @@ class FullTarget(Target):
     @cached_property
     def _covariance(self) -> Matrix:
         return np.asarray(self.gaussian.precision.solve(np.eye(self.dimension)))
+
+
+def _log_normaliser(prior: Quadratic) -> float:
+    """Return the constant that makes −½|SΨ − t|² a log density, or zero if it is improper."""
+    try:
+        R = factorise_stiffness((prior.root.T @ prior.root).tocsr())
+    except ForwardSolveError:
+        return 0.0
+    peak = R.solve(prior.root.T @ prior.target)
+    return (R.log_determinant() - peak.size * LOG_TWO_PI) / 2 - prior.log_density(peak)
 
 
 def target_of(problem: Problem, posterior: Posterior, free_edges: bool = False) -> Target:

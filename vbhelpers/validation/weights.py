@@ -9,6 +9,9 @@ from scipy.special import logsumexp
 from vbhelpers.arrays import Vector
 
 FEWEST_EFFECTIVE = 100  # samples; fewer leave a mean uncertain by over a tenth of its std
+FEWEST_FOR_A_TAIL = 25  # weights; the tail is a fifth of them, and its fit needs five
+EQUAL = 1e-4  # log weights this close differ only by the error of the forward solves
+LEAST_LOG_POWER = -700  # the exponential of much less underflows
 
 
 def normalise(log_weights: Vector) -> Vector:
@@ -29,10 +32,10 @@ def pareto_k(log_weights: Vector) -> float:
     from arviz_stats.base import array_stats  # slow to import, and seldom needed
 
     finite = log_weights[np.isfinite(log_weights)]
-    if finite.size < 25 or not np.all(log_weights < np.inf):
+    if finite.size < FEWEST_FOR_A_TAIL or not np.all(log_weights < np.inf):
         return np.inf
-    if finite.max() - np.quantile(finite, 0.75) < 1e-4:
-        return 0.0  # the largest weights are equal: what is left is round-off, not a tail
+    if finite.max() - np.quantile(finite, 0.75) < EQUAL:
+        return 0.0  # the largest quarter are equal, so there is no tail
     weights = np.sort(np.exp(finite - finite.max()))
     # The library fits the excess of this many weights, and takes its scale from their quartile.
     count = int(min(weights.size / 5, 3 * weights.size**0.5))
@@ -57,4 +60,6 @@ def temper(log_weights: Vector, least_ess: float) -> Vector:
 
     if surplus(0) >= 0:
         return log_weights
-    return raised(np.exp(brentq(surplus, -700, 0)) if surplus(-700) > 0 else 0.0)
+    if surplus(LEAST_LOG_POWER) <= 0:
+        return raised(0.0)
+    return raised(np.exp(brentq(surplus, LEAST_LOG_POWER, 0)))

@@ -1,0 +1,1 @@
+"""Copying the course out, making hand-outs, and marking."""

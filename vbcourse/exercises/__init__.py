@@ -1,0 +1,1 @@
+"""Checking a reader's function, and carrying it to later lessons."""

@@ -1,0 +1,1 @@
+"""One folder for each lesson, with its checks, diagrams and explorers."""

@@ -1,0 +1,1 @@
+"""The material of 02_adjoints.ipynb."""

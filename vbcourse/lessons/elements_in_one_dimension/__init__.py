@@ -1,0 +1,1 @@
+"""The material of 00b_elements_in_one_dimension.ipynb."""

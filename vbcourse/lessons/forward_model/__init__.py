@@ -1,0 +1,1 @@
+"""The material of 01_forward_model.ipynb."""

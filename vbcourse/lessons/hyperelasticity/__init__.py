@@ -1,0 +1,1 @@
+"""The material of 09_hyperelasticity.ipynb."""

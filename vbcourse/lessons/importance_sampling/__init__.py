@@ -1,0 +1,1 @@
+"""The material of 08_importance_sampling.ipynb."""

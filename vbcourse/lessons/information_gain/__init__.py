@@ -1,0 +1,1 @@
+"""The material of 07_information_gain.ipynb."""

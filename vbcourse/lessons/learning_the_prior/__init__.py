@@ -1,0 +1,1 @@
+"""The material of 14_learning_the_prior.ipynb."""

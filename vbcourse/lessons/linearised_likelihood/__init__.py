@@ -1,0 +1,1 @@
+"""The material of 03_linearised_likelihood.ipynb."""

@@ -1,0 +1,1 @@
+"""The material of 11b_markov_chains.ipynb."""

@@ -1,0 +1,1 @@
+"""The material of 05_mean_and_edges.ipynb."""

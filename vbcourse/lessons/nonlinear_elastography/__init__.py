@@ -1,0 +1,1 @@
+"""The material of 10_nonlinear_elastography.ipynb."""

@@ -1,0 +1,1 @@
+"""The material of 06_stiefel_optimisation.ipynb."""

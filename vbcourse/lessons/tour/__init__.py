@@ -1,0 +1,1 @@
+"""The material of 00_tour.ipynb."""

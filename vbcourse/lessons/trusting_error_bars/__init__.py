@@ -1,0 +1,1 @@
+"""The material of 11_trusting_error_bars.ipynb."""

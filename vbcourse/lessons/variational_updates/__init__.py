@@ -1,0 +1,1 @@
+"""The material of 04_variational_updates.ipynb."""

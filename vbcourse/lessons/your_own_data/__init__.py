@@ -1,0 +1,1 @@
+"""The material of 12_your_own_data.ipynb."""

@@ -1,0 +1,1 @@
+"""The material of 13_your_own_model.ipynb."""

@@ -1,0 +1,1 @@
+"""Figures and explorers, which show in a running notebook and in a saved one."""

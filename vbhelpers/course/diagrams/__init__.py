@@ -1,1 +1,0 @@
-"""Diagrams whose code the reader need not read. One module a lesson; each returns figures."""

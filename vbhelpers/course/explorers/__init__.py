@@ -1,1 +1,0 @@
-"""One module a lesson, named after its notebook, each with a function `explore`."""

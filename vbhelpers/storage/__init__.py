@@ -1,0 +1,1 @@
+"""Files on disk: saving a posterior, loading one, and writing any file whole."""

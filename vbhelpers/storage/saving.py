@@ -1,0 +1,100 @@
+"""Writing a posterior as one .npz file of plain arrays, which `vb.load` reads back.
+
+A posterior saves itself through this module, which therefore does not import its classes.
+"""
+
+import io
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vbhelpers.arrays import Sparse
+from vbhelpers.errors import InputError
+from vbhelpers.linalg.sparse import SparseJacobian
+from vbhelpers.problem import Jacobian
+from vbhelpers.storage.drafts import write_whole
+
+FORMAT_VERSION = 2
+
+
+def save(posterior: Any, path: str | PathLike[str], overwrite: bool = False) -> None:
+    """Write the file whole or not at all."""
+    path = Path(path).expanduser()
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file, such as posterior.npz.")
+    if path.exists() and not overwrite:
+        raise InputError(f"{path} exists already. Choose another name, or pass overwrite=True.")
+    if not path.parent.is_dir():
+        raise InputError(f"The folder {path.parent} does not exist; create it first.")
+    archive = io.BytesIO()
+    np.savez_compressed(archive, **_pack(posterior))
+    write_whole(path, archive.getvalue())
+
+
+def _pack(posterior: Any) -> dict[str, Any]:
+    """Return the file's entries. A value of None is stored by leaving its entry out."""
+    entries = {
+        "format_version": FORMAT_VERSION,
+        "mean": posterior.mean,
+        "std": posterior.std,
+        "tau": posterior.tau and (posterior.tau.shape, posterior.tau.rate),
+        "forward_calls": posterior.forward_calls,
+        "converged": posterior.converged,
+        "stop_reason": posterior.stop_reason,
+        **_pack_fit(posterior.mean_fit),
+    }
+    if hasattr(posterior, "basis"):
+        entries |= {
+            "basis": posterior.basis,
+            "sensitivities": posterior.directions.sensitivities,
+            "basis_solver": posterior.directions.solver,
+            "basis_curvatures": posterior.directions.curvatures,
+            "basis_converged": posterior.directions.converged,
+            "precisions": posterior.precisions,
+            "prior_precisions": posterior.prior_precisions,
+            "bounds": posterior.bounds,
+            "first_precision": posterior.first_precision,
+        }
+    else:
+        entries |= {"relative": posterior.view.relative, "refit_means": posterior.refit_means}
+        entries["stretch"] = posterior.stretch
+    return {name: value for name, value in entries.items() if value is not None}
+
+
+def _pack_fit(fit: Any) -> dict[str, Any]:
+    return {
+        "fit_mean": fit.mean,
+        "fit_calls": fit.forward_calls,
+        "fit_converged": fit.converged,
+        "fit_reason": fit.stop_reason,
+        "residual": fit.residual,
+        "log_prior": fit.log_prior,
+        "prior_target": fit.quadratic.target,
+        **_pack_sparse("prior_root", fit.quadratic.root),
+        "noise_prior": (fit.noise.prior.shape, fit.noise.prior.rate),
+        "noise_known": fit.noise.known,
+        "noise_discount": fit.noise.discount,
+        "noise_least_misfit": fit.noise.least_misfit,
+        "noise_log_determinant": fit.noise.log_determinant,
+        **({} if fit.noise.root is None else _pack_sparse("noise_root", fit.noise.root)),
+        **{f"history_{name}": values for name, values in vars(fit.history).items()},
+        **_pack_jacobian(fit.jacobian),
+    }
+
+
+def _pack_jacobian(jacobian: Jacobian) -> dict[str, Any]:
+    if not isinstance(jacobian, SparseJacobian):
+        return {"G": jacobian.dense()}
+    entries: dict[str, Any] = {"positions": jacobian.layout.positions}
+    for name in "KBQD":
+        entries |= _pack_sparse(name, getattr(jacobian, name))
+    return entries
+
+
+def _pack_sparse(name: str, matrix: Sparse) -> dict[str, Any]:
+    rows = matrix.tocsr()
+    return {
+        f"{name}_{part}": getattr(rows, part) for part in ("data", "indices", "indptr", "shape")
+    }
