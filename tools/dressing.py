@@ -1,10 +1,9 @@
-"""Adding to a lesson what follows from its content: tags, boxes and slide breaks."""
+"""Adding to a lesson what follows from its content: tags and boxes."""
 
 import re
 
 from nbformat import NotebookNode
 
-from tools import slides
 from vbcourse.notebooks import CHECK_CALL, FOLDED
 
 TAG_OF_SUMMARY = {"Hint": "hint", "Solution": "solution", "Answers": "prediction"}
@@ -15,14 +14,13 @@ BOX = "border-left: 4px solid {}; padding: 6px 12px; background-color: rgba(128,
 
 
 def dress(notebook: NotebookNode) -> None:
-    """Box the folded blocks, tag the cells and break them into slides. Twice is as once."""
+    """Box the folded blocks and tag the cells. Doing so twice changes nothing more."""
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = FOLDED.sub(_boxed, cell.source)
         tags = [tag for tag in cell.metadata.pop("tags", []) if tag not in DERIVED_TAGS]
         if tags := tags + ([kind] if (kind := role(cell)) else []):
             cell.metadata["tags"] = tags
-    notebook.cells = slides.with_breaks(notebook.cells)
 
 
 def role(cell: NotebookNode) -> str | None:

@@ -92,7 +92,7 @@ def test_folded_blocks_are_closed_and_have_blank_lines_inside(notebook):
             assert text.count("<details") == text.count("\n\n</details>"), cell.source
 
 
-def test_tags_boxes_and_slide_breaks_are_up_to_date(notebook):
+def test_tags_and_boxes_are_up_to_date(notebook):
     dressed = copy.deepcopy(notebook)
     dress(dressed)
     assert dressed == notebook
