@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
@@ -19,6 +19,7 @@ from vbhelpers.files.lost import find_lost, is_real
 from vbhelpers.files.names import is_deformed, role, split_name
 from vbhelpers.files.sources import Request, joined, read_table
 from vbhelpers.files.units import Length, conversion
+from vbhelpers.files.volumes import refuse_volume
 
 File: TypeAlias = str | os.PathLike[str]
 MAX_BYTES = 200_000_000  # a text file takes about ten times its size in memory
@@ -194,9 +195,12 @@ def _depth_notes(table: Table, points: Matrix, lost: Mask) -> list[str]:
     for index, name in enumerate(table.names):
         if index in (table.chosen or []) or role(name) != "z":
             continue
-        with suppress(InputError):
-            depth = table.numbers([index])[:, 0]
-            depth = depth[~lost & is_real(depth)]
-            if depth.size and np.ptp(depth) > FLAT * np.ptp(points, axis=0).min():
-                return [f'"{name}" was ignored, but the surface is far from flat in the x-y plane.']
+        try:
+            depth = table.numbers([index])[~lost, 0]
+        except InputError:
+            continue
+        known = is_real(depth)
+        refuse_volume(points[known], depth[known], name)
+        if known.any() and np.ptp(depth[known]) > FLAT * np.ptp(points, axis=0).min():
+            return [f'"{name}" was ignored, but the surface is far from flat in the x-y plane.']
     return []
