@@ -1,60 +1,59 @@
 """nbval never moves a slider, so this does. Each lesson's own test says which way things go."""
 
 import copy
-import pkgutil
-from importlib import import_module
+import re
 
-import ipywidgets as widgets
 import numpy as np
 import pytest
 
+from tests.course.widgets.test_canvas import share_that_differs
 from tools import markup
-from vbcourse import lessons
+from tools.explorers import ends, explorers_of
 from vbcourse.notebooks import notebook_paths, number_and_topic
 
-TOPICS = [module.name for module in pkgutil.iter_modules(lessons.__path__) if module.ispkg]
+TOPICS = [number_and_topic(path)[1] for path in notebook_paths()]
+EXPLORERS = [(topic, name) for topic in TOPICS for name in explorers_of(topic)]
+CALL = re.compile(r"\b(explore(?:_\w+)?)\(")
 
 
-def ends(control):
-    if isinstance(control, widgets.FloatLogSlider):
-        return control.base**control.min, control.base**control.max
-    if control.has_trait("options"):
-        values = [o[1] if isinstance(o, tuple) else o for o in control.options]
-        if isinstance(control.options, dict):
-            values = list(control.options.values())
-        return values[0], values[-1]
-    if isinstance(control.value, bool):
-        return False, True
-    return control.min, control.max
-
-
-@pytest.mark.parametrize("topic", TOPICS)
-def test_every_control_changes_the_numbers_and_the_picture(topic, upload):
-    explorer = import_module(f"vbcourse.lessons.{topic}.explorers").explore()
+@pytest.mark.parametrize(("topic", "function"), EXPLORERS)
+def test_every_control_changes_the_numbers_and_the_picture(topic, function, upload):
+    explorer = explorers_of(topic)[function]()
     if "file" in explorer.controls:
         explorer.move(file=upload("x y ux uy"))  # smaller than the sample, and so quicker
     for name, control in explorer.controls.items():
+        if not ends(control):
+            continue  # so the lesson's own test must fill it
         assert "_" not in control.description, "a label is for the reader, not a name from the code"
         assert not getattr(control, "readout_format", "").endswith("e"), f"{name} reads like 1e+2"
-        if name == "file" or isinstance(control, widgets.Text):
-            continue  # these have no ends, so the lesson's own test must fill them
+        if control.has_trait("readout"):
+            assert control.continuous_update, f"the picture does not follow a drag of {name}"
+            low, high = ends(control)
+            if not control.has_trait("options"):
+                asked = explorer.stops.get(name, [])
+                assert all(low <= v <= high or np.isclose(v, [low, high]).any() for v in asked)
         start = control.value
         numbers, pictures = [], []
         for value in ends(control):
             numbers.append(copy.deepcopy(explorer.move(**{name: value})))
-            pictures.append(explorer._repr_mimebundle_()["image/png"])
+            pictures.append(explorer.picture())
             for key, number in numbers[-1].items():
                 assert not np.isnan(number).any(), f"{key} is NaN at {name} = {value}"
         low, high = numbers
         assert any(not np.array_equal(low[key], high.get(key)) for key in low), name
-        assert len(set(pictures)) == 2, f"{name} does not change the picture"
+        assert pictures[0] != pictures[1], f"{name} does not change the picture"
         explorer.move(**{name: start})
+    assert explorer.stops.keys() <= explorer.controls.keys()
+    assert share_that_differs(explorer.picture(), explorer.figure) < 0.01
 
 
 @pytest.mark.parametrize("path", notebook_paths(), ids=lambda path: path.stem)
-def test_the_lesson_shows_its_own_explorer(path):
-    _, topic = number_and_topic(path)
-    code = [cell.source for cell in markup.read(path).cells if cell.cell_type == "code"]
-    assert topic in TOPICS
-    # With its own import, the cell can wake the explorer in a fresh kernel.
-    assert any(f"{topic}.explorers import" in cell and "explore(" in cell for cell in code)
+def test_the_lesson_shows_its_explorers_and_the_core_shows_two_and_one_early(path):
+    number, topic = number_and_topic(path)
+    cells = markup.read(path).cells
+    places = [n for n, c in enumerate(cells) if c.cell_type == "code" and CALL.search(c.source)]
+    for place in places:
+        # With its own import, the cell can wake the explorer in a fresh kernel.
+        assert f"{topic}.explorers import" in cells[place].source
+    assert len(places) >= (2 if number <= 8 else 1)
+    assert number > 8 or places[0] < len(cells) / 4

@@ -147,4 +147,4 @@ def test_a_lesson_has_four_exercises_and_two_functions_to_write(notebook):
 def test_the_folder_holds_only_lessons_and_stays_small():
     visible = sorted(p for p in (MATERIAL / "notebooks").glob("[!.]*") if p.name != "my_pieces")
     assert visible == notebook_paths()
-    assert 0 < sum(path.stat().st_size for path in visible) < 15e6
+    assert 0 < sum(path.stat().st_size for path in visible) < 25e6

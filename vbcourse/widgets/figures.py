@@ -9,6 +9,9 @@ from typing import Any
 from IPython.display import publish_display_data
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from PIL import Image
+
+DENSITY = 2  # pixels drawn for each pixel of the page, as a high-density screen has
 
 
 def panels(columns: int = 1, rows: int = 1, height: float = 3.0) -> tuple[Figure, Any]:
@@ -28,23 +31,40 @@ def show(figure: Figure, description: str | None = None) -> None:
         titles = [figure.get_suptitle(), *(axes.get_title() for axes in figure.axes)]
         description = "; ".join(filter(None, titles)) or "A figure."
     picture = io.BytesIO()
-    figure.savefig(picture, format="png", bbox_inches="tight")
+    figure.savefig(picture, format="png", bbox_inches="tight", dpi=DENSITY * figure.dpi)
     display_picture(base64.b64encode(picture.getvalue()).decode("ascii"), description)
 
 
 def display_picture(picture: str, description: str, **more: Any) -> None:
     """Display a base64 PNG with its description, and any `more` forms of it by MIME type."""
     data = {"image/png": picture, "text/plain": description, **more}
+    size = page_size(picture)
     if in_jupyterlab():  # which takes alt text from HTML only, not from a picture's metadata
-        data["text/html"] = image_tag(picture, description)
-    publish_display_data(data, {"image/png": {"alt": description}})  # type: ignore[no-untyped-call]
+        data["text/html"] = image_tag(picture, description, f'width="{size.get("width", "")}"')
+    metadata = {"image/png": {"alt": description, **size}}
+    publish_display_data(data, metadata)  # type: ignore[no-untyped-call]
 
 
-def image_tag(picture: str, description: str, attributes: str = "") -> str:
-    """Return the HTML for a base64 PNG."""
+def page_size(picture: str) -> dict[str, int]:
+    """Return the width on the page of a base64 PNG that was drawn at the course's density."""
+    try:
+        return {"width": Image.open(io.BytesIO(base64.b64decode(picture))).width // DENSITY}
+    except OSError:  # the browser will say that it is no picture
+        return {}
+
+
+def encoded(picture: Image.Image, kind: str, **options: Any) -> str:
+    """Return a picture as a base64 file of the given kind, such as "png"."""
+    file = io.BytesIO()
+    picture.save(file, kind, **options)
+    return base64.b64encode(file.getvalue()).decode("ascii")
+
+
+def image_tag(picture: str, description: str, attributes: str = "", kind: str = "png") -> str:
+    """Return the HTML for a base64 picture."""
     return (
         f'<img alt="{html.escape(description)}" style="max-width: 100%; height: auto" '
-        f'{attributes} src="data:image/png;base64,{picture}">'
+        f'{attributes} src="data:image/{kind};base64,{picture}">'
     )
 
 

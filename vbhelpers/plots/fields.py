@@ -1,5 +1,7 @@
 """Maps of a field with one value per element, and cuts through it."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -19,6 +21,7 @@ class FieldMap:
 
     Values may be given for every element or for the unknown ones; the known ones are then grey.
     Without `limits` the colours span the values, symmetrically if they are `signed`.
+    A map that shares its neighbour's colour bar is made with `bar=False`.
     """
 
     def __init__(
@@ -29,6 +32,7 @@ class FieldMap:
         label: str = "",
         limits: Limits | None = None,
         signed: bool = False,
+        bar: bool = True,
     ) -> None:
         self.axes, self._model, self._limits, self._signed = axes, model, limits, signed
         corners, colours = _corners(model), "RdBu_r" if signed else "viridis"
@@ -44,20 +48,19 @@ class FieldMap:
                 np.zeros(self._pixels.shape),
                 colours,
                 interpolation="nearest",
+                interpolation_stage="rgba",  # colours each element, and not each pixel
                 origin="lower",
                 extent=(left, right, bottom, top),
             )
         axes.set(title=title, xlabel="x", ylabel="y", facecolor="0.8")
         axes.locator_params(steps=[1, 2, 5, 10])
-        axes.figure.colorbar(self.image, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=label)
+        if bar:
+            axes.figure.colorbar(self.image, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=label)
 
     def show(self, values: Vector) -> None:
         shown = np.ma.masked_invalid(_in_every_element(self._model, values))
         self.image.set_array(shown if self._pixels is None else shown[self._pixels])
-        finite = shown.compressed() if shown.count() else np.zeros(1)
-        reach = np.abs(finite).max() or 1.0
-        spanned = (-reach, reach) if self._signed else (finite.min(), finite.max())
-        self.image.set_clim(*(self._limits or spanned))
+        self.image.set_clim(*(self._limits or _span(shown.filled(np.nan), self._signed)))
 
 
 def field(
@@ -72,6 +75,25 @@ def field(
     """Draw one value per element of a mesh; see `FieldMap`."""
     FieldMap(axes, model, title, label, limits, signed).show(np.asarray(values))
     return axes
+
+
+def maps(
+    axes: Sequence[Axes],
+    model: ElasticModel,
+    titled: Mapping[str, Vector],
+    label: str = "ln E",
+    limits: Limits | None = None,
+    signed: bool = False,
+) -> list[FieldMap]:
+    """Draw a row of maps, given by title, on one scale and with one colour bar after the last."""
+    limits = limits or _span(np.concatenate(list(titled.values())), signed)
+    drawn = []
+    for panel, (title, values) in zip(axes, titled.items(), strict=True):
+        drawn.append(FieldMap(panel, model, title, label, limits, signed, bar=panel is axes[-1]))
+        drawn[-1].show(np.asarray(values))
+        if panel is not axes[0]:
+            panel.set_ylabel("")
+    return drawn
 
 
 def arrows(axes: Axes, model: ElasticModel, data: Vector, title: str = "") -> Axes:
@@ -163,6 +185,12 @@ def cut(
     """Draw mean ± `width` standard deviations along the diagonal; see `Cut`."""
     Cut(axes, model, truth, title, label, width).show(mean, std)
     return axes
+
+
+def _span(values: Vector, signed: bool) -> Limits:
+    finite = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+    reach = np.abs(finite).max() or 1.0
+    return (-reach, reach) if signed else (finite.min(), finite.max())
 
 
 def _corners(model: ElasticModel) -> Matrix:

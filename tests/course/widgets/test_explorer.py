@@ -1,10 +1,12 @@
 import base64
 
+import ipywidgets as widgets
 import pytest
 from matplotlib.figure import Figure
 
 from vbcourse import Explorer, Frame, d_theta_slider, snr_slider
 from vbcourse.widgets import figures
+from vbcourse.widgets.explorer import BUSY
 
 
 @pytest.fixture
@@ -35,7 +37,7 @@ def test_it_says_that_it_is_busy_and_then_shows_the_caption(explorer):
     notes = []
     explorer.figure.axes[0].callbacks.connect("ylim_changed", lambda _: notes.append(explorer.note))
     explorer.move(d_theta=2)
-    assert [*notes, explorer.note] == ["<i>Working…</i>", "2 directions"]
+    assert notes == ["9 directions" + BUSY] and explorer.note == "2 directions"
 
 
 def test_a_failure_is_shown_until_the_next_good_move(explorer):
@@ -46,8 +48,29 @@ def test_a_failure_is_shown_until_the_next_good_move(explorer):
     assert explorer.move(d_theta=12) == {"product": 1200}
 
 
-def test_sliders_redraw_only_when_released(explorer):
-    assert not any(control.continuous_update for control in explorer.controls.values())
+def test_a_play_button_and_its_slider_follow_each_other():
+    steps = []
+
+    def draw(step):
+        steps.append(step)
+        return Frame("", {})
+
+    slider = widgets.IntSlider(8, min=2, max=8)
+    explorer = Explorer(Figure(figsize=(1, 1)), draw, {"step": slider}, "Nothing.", play="step")
+    button, _ = explorer.widget.children[0].children
+    button.value = 3
+    explorer.move(step=5)
+    assert steps == [8, 3, 5] and (button.min, button.value, button.max) == (2, 5, 8)
+
+
+def test_a_figure_has_twice_as_many_pixels_as_it_takes_on_the_page(monkeypatch):
+    shown = []
+    monkeypatch.setattr(figures, "publish_display_data", lambda *bundle: shown.append(bundle))
+    figure, _ = figures.panels()
+    figures.show(figure)
+    ((data, metadata),) = shown
+    pixels = int.from_bytes(base64.b64decode(data["image/png"])[16:20])
+    assert metadata["image/png"]["width"] == pixels // 2 == pytest.approx(figure.bbox.width, 0.05)
 
 
 def test_a_figure_without_a_description_is_described_by_its_titles(monkeypatch):

@@ -9,12 +9,12 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import ipywidgets as widgets
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 import vbhelpers as vb
 from vbcourse import Explorer, Frame
 from vbcourse.lessons.your_own_data.upload import MOST_BYTES, Upload
+from vbcourse.widgets.canvas import Canvas
 from vbhelpers.measurements import (
     DisplacementField,
     Settings,
@@ -59,7 +59,7 @@ class FitTool(Explorer):
         rows = [[self.controls[name] for name in row] for row in ROWS]
         rows.append([self.fit_button, self.save_button, self.folder, self._bar])
         boxes = [widgets.HBox(row, layout={"flex_flow": "row wrap"}) for row in rows]
-        self.widget.children = [*boxes, self._saved, self._note, self._image]
+        self.widget.children = [*boxes, self._saved, *self.widget.children[1:]]
 
     def move(self, **values: Any) -> Mapping[str, Any]:
         """Set the named controls, press Fit, and return the numbers behind the picture."""
@@ -123,7 +123,7 @@ class FitTool(Explorer):
 
     def _remove_map(self) -> None:
         self.result, self.failure, self.numbers = None, None, {}
-        self._image.value = self._picture = self._saved.value = ""
+        self._image.value = self._saved.value = ""
         self.save_button.disabled = True
 
     def _fail(self, error: BaseException) -> None:
@@ -150,7 +150,7 @@ class FitTool(Explorer):
         self._announce(DRAWING, "Checking the residual, and drawing…")
         self.result, self.figure = result, report(result)
         self.figure.set_dpi(70)
-        self._canvas = FigureCanvasAgg(self.figure)
+        self._canvas = Canvas(self.figure)
         numbers = {"contrast": result.contrast, "stiffness": result.stiffness}
         return Frame(f"{name}. {field.describe()} {result.describe()}", numbers)
 
