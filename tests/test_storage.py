@@ -87,6 +87,6 @@ def test_a_missing_damaged_or_newer_file_is_explained(tmp_path):
     path.write_bytes((STORED / "version_1_dense.npz").read_bytes()[:500])
     with pytest.raises(vb.InputError, match="damaged"):
         vb.load(path)
-    np.savez(path, format_version=3)
+    np.savez(path, format_version=4)
     with pytest.raises(vb.InputError, match="Upgrade"):
         vb.load(path)

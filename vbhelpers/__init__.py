@@ -5,6 +5,7 @@ from vbhelpers.errors import FitWarning, ForwardSolveError, InputError
 from vbhelpers.files import read_displacements
 from vbhelpers.inference.fit import fit
 from vbhelpers.inference.full import FullPosterior
+from vbhelpers.inference.layered import LayeredPosterior
 from vbhelpers.inference.posterior import Posterior
 from vbhelpers.inference.priors import GaussianPrior, JumpPrior
 from vbhelpers.inference.subspace import SubspacePosterior
@@ -25,6 +26,7 @@ __all__ = [
     "GaussianPrior",
     "InputError",
     "JumpPrior",
+    "LayeredPosterior",
     "Linearisation",
     "Model",
     "Posterior",

@@ -66,10 +66,11 @@ def _fit(options: argparse.Namespace) -> int:
 
     from vbhelpers.plots import report  # loads matplotlib, which a refusal should not wait for
 
-    measurements.write_results(result, options.out, report(result), options.overwrite)
+    written = measurements.write_results(result, options.out, report(result), options.overwrite)
     print(result.describe())
-    print(f"The 90th over the 30th percentile of stiffness is {result.contrast:.2f}.")
-    print(f"Wrote {', '.join(FILES)} in {options.out}")
+    if not result.layers:  # whose regions say it better
+        print(f"The 90th over the 30th percentile of stiffness is {result.contrast:.2f}.")
+    print(f"Wrote {', '.join(written)} in {options.out}")
     return 0 if result.posterior.converged else 1
 
 
@@ -118,7 +119,7 @@ def _parser() -> argparse.ArgumentParser:
     ):
         kinds = "measured (default), free, fixed or traction=TX,TY"
         add(f"--{side}", metavar="EDGE", help=f"at the {place}: {kinds}")
-    add("--prior", choices=PRIORS, help="default: learned; sharp suits a few uniform materials")
+    add("--prior", choices=PRIORS, help="layered also gives a table of regions (default: learned)")
     add("--components", choices=COMPONENTS, help="which displacements to fit (default: both)")
     add("--crop", type=int, metavar="N", help="layers of points to peel off every edge")
     add("--elements", type=_elements, metavar="NXxNY", help="default: chosen from the points")

@@ -196,6 +196,10 @@ class Quadratic:
         """Return Rv."""
         return np.asarray(self.root.T @ (self.root @ directions))
 
+    def factorise(self, G: Jacobian, tau: float) -> Factorisation:
+        """Factorise τGᵀG + R."""
+        return G.factorise(tau, self.root)
+
 
 class Prior(Protocol):
     """A prior on Ψ, which may be smoothed by an ε that is lowered as the fit proceeds."""

@@ -25,7 +25,7 @@ def test_overwriting_leaves_nothing_of_the_earlier_run(stiffness_map, earlier):
     assert unchanged(earlier) == dict.fromkeys(FILES[:3], False) | {"notes.txt": True}
 
 
-@pytest.mark.parametrize("failing", range(2 * len(FILES)))
+@pytest.mark.parametrize("failing", range(2 * len(FILES) - 1))  # one layer has no layers.csv
 def test_one_file_that_will_not_move_leaves_the_earlier_run_whole(
     stiffness_map, earlier, monkeypatch, failing
 ):

@@ -8,6 +8,8 @@ import numpy as np
 from vbhelpers.errors import FitWarning, InputError, require_choice, require_count, require_positive
 from vbhelpers.inference.full import full_posterior, gaussian_at
 from vbhelpers.inference.information import STOPPING_RULES
+from vbhelpers.inference.layered import LayeredPosterior
+from vbhelpers.inference.layers import edges_for_refits, learn_layers
 from vbhelpers.inference.learning import LearningHistory, for_refits, learn, sharpened
 from vbhelpers.inference.mean import MAX_STEPS, fit_mean
 from vbhelpers.inference.paper import fit_paper_mean, grow_subspace
@@ -34,6 +36,7 @@ def fit(
     covariance: str = "subspace",
     learn_prior: bool = False,
     sharpen: bool = False,
+    smooth_layer: bool = False,
     refits: int = 0,
     seed: int = 0,
     n_jobs: int = 1,
@@ -59,6 +62,8 @@ def fit(
             for the variance of every jump. Its error bars hold on smooth fields as well.
         sharpen: After `learn_prior`, keep the learnt noise but lower ε to the prior's own. That
             suits a specimen that is made of a few uniform materials.
+        smooth_layer: With `learn_prior`: take Ψ as an edge layer, which has the jump prior, plus
+            a smooth layer. That suits most tissue, and gives a `LayeredPosterior`.
         refits: For "full": how often to fit again to the data plus fresh noise, so that the
             error bars include the doubt about where edges lie. Eight is usually enough.
         seed: For "full": seeds the refits, and the draws behind the estimate of the noise.
@@ -95,6 +100,11 @@ def fit(
         raise InputError("learn_prior needs covariance='full', and takes no opening_steps.")
     if sharpen and not learn_prior:
         raise InputError("sharpen starts from a learnt fit; pass learn_prior=True with it.")
+    if smooth_layer and (sharpen or not learn_prior):
+        raise InputError(
+            "smooth_layer learns its two layers and sharpens the edges itself; "
+            "pass learn_prior=True with it, and leave sharpen out."
+        )
     if full and d_theta is not None:
         raise InputError("covariance='full' uses every direction; leave d_theta out.")
     if refits and not full:
@@ -110,7 +120,10 @@ def fit(
     if first is None and not problem.prior.is_gaussian:
         first = VAGUE_PRECISION
     try:
-        if learn_prior:
+        if smooth_layer:
+            gaussian, tau = learn_layers(problem, max_steps, progress, step_limit)
+            mean, to_refit = gaussian.fit, edges_for_refits(problem, gaussian)
+        elif learn_prior:
             gaussian, tau = learn(problem, max_steps, progress, step_limit=step_limit)
             mean, to_refit = gaussian.fit, for_refits(problem, gaussian)
             if sharpen:
@@ -128,6 +141,8 @@ def fit(
             )
             if isinstance(mean.history, LearningHistory):
                 posterior = replace(posterior, learning=mean.history)
+            if smooth_layer:
+                posterior = LayeredPosterior(**vars(posterior))
             if problem.model_error and isinstance(problem.prior, JumpPrior):
                 posterior = posterior.widened(unmodelled_error(problem.prior, posterior))
         elif recipe == "paper":

@@ -8,6 +8,7 @@ import numpy as np
 
 from vbhelpers.arrays import Lean, Matrix, Vector
 from vbhelpers.inference.search import MeanFit
+from vbhelpers.linalg.marginal import padded
 from vbhelpers.problem import Factorisation, Jacobian, Problem
 
 BATCH = 32  # draws in one solve, which bounds the memory
@@ -55,7 +56,7 @@ class Gaussian(Lean):
 
     @cached_property
     def precision(self) -> Factorisation:
-        return self.jacobian.factorise(self.tau, self.fit.quadratic.root)
+        return self.fit.quadratic.factorise(self.jacobian, self.tau)
 
     @cached_property
     def log_determinant(self) -> float:
@@ -88,11 +89,16 @@ class Gaussian(Lean):
 
     def batches(self, n: int, generator: np.random.Generator) -> Iterator[Matrix]:
         """Yield draws P⁻¹(√τ Gᵀz₁ + Sᵀz₂) as rows: the bracket has covariance P."""
+        return (rows[:, : self.fit.mean.size] for rows in self._joint_batches(n, generator))
+
+    def _joint_batches(self, n: int, generator: np.random.Generator) -> Iterator[Matrix]:
+        """Each row goes on with any unknowns that only the prior has, such as a smooth layer."""
         G, root = self.jacobian, self.fit.quadratic.root
         for first in range(0, n, BATCH):
             z = generator.standard_normal((min(BATCH, n - first), G.shape[0] + root.shape[0]))
             z1, z2 = np.split(z.T, [G.shape[0]])
-            yield self.precision.solve(np.sqrt(self.tau) * G.apply_transpose(z1) + root.T @ z2).T
+            of_data = padded(np.sqrt(self.tau) * G.apply_transpose(z1), root.shape[1])
+            yield self.precision.solve(of_data + root.T @ z2).T
 
     def draw(self, n: int, generator: np.random.Generator) -> Matrix:
         return np.vstack(list(self.batches(n, generator)))

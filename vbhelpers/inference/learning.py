@@ -20,7 +20,7 @@ from vbhelpers.inference.mean import MAX_STEPS, Update, fit_mean, gauss_newton
 from vbhelpers.inference.noise import Gamma
 from vbhelpers.inference.priors import JumpPrior
 from vbhelpers.inference.search import MeanHistory, Search
-from vbhelpers.problem import DIFFERENCE_STEP, Linearisation, Problem
+from vbhelpers.problem import DIFFERENCE_STEP, Linearisation, Problem, Quadratic
 
 TOLERANCE = 0.05  # of the move of μ in standard deviations, and of the change of their median
 # Until μ moves by less than this, smoother noise would take in what the map has yet to explain.
@@ -74,10 +74,14 @@ def learn(
     step_limit: float | None = None,
 ) -> tuple[Gaussian, Gamma | None]:
     """Return q(Ψ) and q(τ). On a linear model no `plain` update lowers the bound."""
-    if not isinstance(problem.prior, JumpPrior):
-        raise InputError("learn_prior needs a JumpPrior, whose scale ε it learns.")
-    search = _LearningSearch(problem, step_limit=step_limit)
-    end = gauss_newton(search, search.updates(plain), max_steps, progress)
+    search = _LearningSearch(problem, step_limit)
+    return _learn(search, search.updates(plain), max_steps, progress)
+
+
+def _learn(
+    search: "_LearningSearch", updates: Iterator[Update], max_steps: int, progress: bool
+) -> tuple[Gaussian, Gamma | None]:
+    end = gauss_newton(search, updates, max_steps, progress)
     fit = replace(
         search.gaussian.fit,
         history=LearningHistory(*map(frozen, zip(*search.entries, strict=True))),
@@ -91,21 +95,40 @@ def learn(
 class _LearningSearch(Search):
     """The updates of lesson 14. They leave q(Ψ) in `gaussian`, and q(τ) in `q`."""
 
+    def __init__(self, problem: Problem, step_limit: float | None) -> None:
+        if not isinstance(problem.prior, JumpPrior):
+            raise InputError("learn_prior needs a JumpPrior, whose scale ε it learns.")
+        super().__init__(problem, step_limit=step_limit)
+        self.entries: list[tuple[object, ...]] = []
+
+    def solve(
+        self, groups: list[NoiseGroup], quadratic: Quadratic
+    ) -> tuple[Gaussian, Vector, Vector]:
+        """Return q(Ψ), the tilt of its objective, and the Gauss-Newton step.
+
+        One factorisation gives that step, and every variance.
+        """
+        noise, self.q = joined(self.problem, groups)
+        here = replace(self.result(False, ""), noise=noise, quadratic=quadratic)
+        self.gaussian = gaussian = Gaussian(here, noise.weight(self.q))
+        self.std = np.sqrt(gaussian.variances(View.of_problem(self.problem)))
+        tilt = _volume_gradient(self.point, gaussian)
+        return gaussian, tilt, gaussian.step(tilt)
+
+    def distance(self, step: Vector) -> float:
+        """Return the RMS length of a step, in standard deviations."""
+        return float(np.sqrt(np.mean((View.of_problem(self.problem).of(step) / self.std) ** 2)))
+
     def updates(self, plain: bool) -> Iterator[Update]:
-        problem, prior, view = self.problem, self.problem.prior, View.of_problem(self.problem)
+        problem, prior = self.problem, self.problem.prior
         assert isinstance(prior, JumpPrior)
         epsilon = max(prior.first_epsilon, prior.epsilon)
         phi = np.full(prior.offset.size, epsilon**-2.0)
         state = _State(phi, epsilon, noise_groups(problem, self.residual), -np.inf)
-        self.entries: list[tuple[object, ...]] = []
         width, trust = np.inf, 1.0
         while True:
-            # One factorisation gives the Gauss-Newton step, and every variance.
-            noise, self.q = joined(problem, state.groups)
-            here = replace(self.result(False, ""), noise=noise, quadratic=prior.given(state.phi))
-            self.gaussian = gaussian = Gaussian(here, noise.weight(self.q))
-            tilt = _volume_gradient(self.point, gaussian)
-            step, old = gaussian.step(tilt), state
+            gaussian, tilt, step = self.solve(state.groups, prior.given(state.phi))
+            old = state
             # Φ must suit a mean that the capped step can reach, or a cell would run away.
             state = _update(state, prior, gaussian, self.capped(step), 0.0 if plain else trust)
             self.entries.append(_entry(old, state.bound, gaussian))
@@ -113,13 +136,13 @@ class _LearningSearch(Search):
                 # G changes with μ, which the step does not foresee. If the bound falls, go gently.
                 trust = trust / 2 if state.bound < old.bound else min(1.0, RECOVERY * trust)
 
-            std = np.sqrt(gaussian.variances(view))
-            moved = trust * np.sqrt(np.mean((view.of(step) / std) ** 2))  # in standard deviations
-            change, width = abs(width / np.median(std) - 1), np.median(std)
+            moved = trust * self.distance(step)
+            change, width = abs(width / np.median(self.std) - 1), np.median(self.std)
             last = max(moved, change) < TOLERANCE and not plain
             smoother = [group.smoother() for group in state.groups]
             if moved < SETTLED and smoother != state.groups:
                 state, width, last = state._replace(groups=smoother), np.inf, False
+            self.state, self.moved = state, moved
             yield Update(
                 [] if last else [trust * step],
                 partial(gaussian.objective, tilt=tilt),

@@ -4,6 +4,7 @@ import numpy as np
 
 from vbhelpers.arrays import Sparse, Vector
 from vbhelpers.inference.full import FullPosterior
+from vbhelpers.inference.layered import LayeredPosterior
 from vbhelpers.inference.priors import JumpPrior
 
 SPREADING = 1.5  # the fit passes the errors of mixed elements on to all: this many times their mean
@@ -17,6 +18,8 @@ def unmodelled_error(prior: JumpPrior, posterior: FullPosterior) -> Vector:
     L, centre = prior.L[:, : posterior.mean.size], posterior.mean_fit.mean
     level = centre[0] - posterior.view.of(centre)[0]  # which a relative map has lost
     jumps = L @ (posterior.mean + level) + prior.offset
+    if isinstance(posterior, LayeredPosterior):  # whose smooth layer expects broad features
+        return _mixing(L, jumps)
     return np.asarray(np.hypot(_mixing(L, jumps), _flattening(L, posterior)))
 
 

@@ -72,7 +72,11 @@ class DenseFactorisation:
 
     def root_variances(self) -> Vector:
         """Return the diagonal of SP⁻¹Sᵀ."""
-        return np.asarray(np.sum((self.root @ self._inverse) ** 2, axis=1))
+        return self.variances_of(self.root)
+
+    def variances_of(self, rows: Sparse) -> Vector:
+        """Return the diagonal of AP⁻¹Aᵀ."""
+        return np.asarray(np.sum((rows @ self._inverse) ** 2, axis=1))
 
     @cached_property
     def _inverse(self) -> Matrix:

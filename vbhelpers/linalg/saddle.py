@@ -36,6 +36,16 @@ class Layout(Lean):
     def _recent(self) -> list[Tree]:
         return []
 
+    @cached_property
+    def _doubles(self) -> dict[int, "Layout"]:
+        return {}
+
+    def doubled(self, free: int, count: int) -> "Layout":
+        """Return the layout with `count` more unknowns, which lie where the first `count` do."""
+        at = self.positions
+        more = None if at is None else np.vstack([at, at[free : free + count]])
+        return self._doubles.setdefault(count, Layout(more))
+
     def tree(self, rows: Indices, columns: Indices, free: int, size: int) -> Tree:
         """Return the plan for this pattern, which is seldom a new one."""
         for tree in self._recent:
@@ -129,6 +139,10 @@ class SparseFactorisation:
     def root_variances(self) -> Vector:
         """Return the diagonal of SP⁻¹Sᵀ."""
         return self._variances_of(self._root)
+
+    def variances_of(self, rows: Sparse) -> Vector:
+        """Return the diagonal of AP⁻¹Aᵀ, if each row of A joins only what a row of S does."""
+        return self._variances_of(rows @ self._unknowns)
 
     @cached_property
     def _lost_digits(self) -> bool:

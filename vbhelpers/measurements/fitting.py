@@ -11,11 +11,18 @@ from vbhelpers.errors import FitWarning, InputError
 from vbhelpers.forward import element_centres
 from vbhelpers.inference.fit import fit
 from vbhelpers.inference.full import FullPosterior
+from vbhelpers.inference.layered import LayeredPosterior
 from vbhelpers.inference.learning import LearningHistory
 from vbhelpers.measurements.doubts import doubts, poisson_interval
 from vbhelpers.measurements.noise import discount_for, noise_of
+from vbhelpers.measurements.regions import Region, _table, find_regions
 from vbhelpers.measurements.settings import COMPONENTS
 from vbhelpers.measurements.specimen import Specimen
+
+TREND = (
+    "A broad trend in the smooth layer need not be in the tissue. It may come from wrong "
+    "conditions at the specimen's edges, or from motion out of the plane."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,6 +98,26 @@ class StiffnessMap:
         background, (lower, upper) = np.median(self.posterior.mean), self.posterior.interval()
         return np.asarray((lower > background).astype(int) - (upper < background))
 
+    @property
+    def layers(self) -> dict[str, Vector]:
+        """The factors "edges" and "smooth", whose product is the stiffness; empty for one layer."""
+        if not isinstance(self.posterior, LayeredPosterior):
+            return {}
+        return {name: np.exp(getattr(self.posterior, name).mean) for name in ("edges", "smooth")}
+
+    @cached_property
+    def regions(self) -> tuple[Region, ...]:
+        """The parts of the edge layer that differ credibly from their surroundings, by area."""
+        if not isinstance(self.posterior, LayeredPosterior):
+            raise InputError(
+                "Regions come from the edge layer; fit with Settings(prior='layered')."
+            )
+        return find_regions(self.specimen.grid, self.posterior.edges)
+
+    def region_table(self) -> str:
+        """Return the centre, area and contrast of each region, in aligned columns."""
+        return _table(self.regions, self.specimen.field.unit)
+
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """The reasons to doubt this map, each with what to try."""
@@ -106,7 +133,10 @@ class StiffnessMap:
         ]
         origin = "Learnt" if isinstance(self.history, LearningHistory) else "Given"
         lines.append(f"{origin} scale: ε = {self.epsilon:.2f}.")
-        if self.specimen.settings.prior == "sharp":
+        if self.layers:
+            low, high = np.quantile(self.layers["smooth"], [0, 1])
+            lines[-1] = f"The smooth layer runs from {low:.2f} to {high:.2f}."
+        elif self.specimen.settings.prior == "sharp":
             lines[-1] += " The sharp prior then lowered it to the paper's."
         if self.specimen.settings.estimates_poisson:
             lines.append("Poisson ratio: {:.2f}, from {:.2f} to {:.2f}.".format(*self.poisson))
@@ -121,6 +151,8 @@ class StiffnessMap:
             else "absolute, in the unit of the traction"
         )
         lines = [*self.specimen.notes, f"The moduli are {scale}.", *self.findings()]
+        if self.layers:
+            lines += [TREND, self.region_table()]
         return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])
 
     def __repr__(self) -> str:
@@ -141,6 +173,7 @@ def fit_specimen(
             covariance="full",
             learn_prior=True,
             sharpen=specimen.settings.prior == "sharp",
+            smooth_layer=specimen.settings.prior == "layered",
             refits=specimen.settings.refits,
             seed=seed,
             n_jobs=n_jobs,

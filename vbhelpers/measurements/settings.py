@@ -13,7 +13,7 @@ from vbhelpers.measurements.meshing import MAX_ELEMENTS
 
 MATERIALS = ("linear", "neo-hookean", "mooney-rivlin")
 SIDES = tuple(conditions.SIDES)
-PRIORS = ("learned", "sharp")
+PRIORS = ("learned", "sharp", "layered")
 COMPONENTS = {"both": [0, 1], "x": [0], "y": [1]}
 
 
@@ -44,7 +44,8 @@ class Settings:
         crop: Layers of points to peel off every edge.
         elements: The number of cells along x and y; by default chosen from the points.
         refits: Refits, which widen the error bars where the place of an edge is in doubt.
-        prior: "learned", or "sharp" for a specimen that is made of a few uniform materials.
+        prior: "layered" for outlines and gentle variation, with a table of regions; "learned" for
+            one scale of jumps; or "sharp" for a specimen that is made of a few uniform materials.
         components: Which displacements to fit: "both", "x" or "y".
         keep_all: Whether wild points are kept.
     """

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vbhelpers.arrays import Matrix, Vector
 from vbhelpers.errors import InputError
 from vbhelpers.measurements.fitting import StiffnessMap
 from vbhelpers.storage.drafts import draft_folder, replace_together
@@ -14,7 +15,8 @@ from vbhelpers.storage.drafts import draft_folder, replace_together
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FILES = ("stiffness.csv", "summary.json", "posterior.npz", "report.png")
+FILES = ("stiffness.csv", "summary.json", "posterior.npz", "report.png", "layers.csv")
+REGION_KEYS = ("x", "y", "area", "contrast", "lower", "upper")
 
 
 def require_room(directory: str | PathLike[str], overwrite: bool = False) -> None:
@@ -39,10 +41,11 @@ def write_results(
     directory: str | PathLike[str],
     report: "Figure | None" = None,
     overwrite: bool = False,
-) -> None:
-    """Write the table, the summary, the posterior and, if given, the figure from `plots.report`.
+) -> list[str]:
+    """Write the tables, the summary, the posterior and, if given, the figure from `plots.report`.
 
-    They replace all of an earlier run's files, its figure included, or none of them.
+    They replace all of an earlier run's files, its figure included, or none of them. Return the
+    names of the files that were written.
     """
     if not isinstance(result, StiffnessMap):
         raise InputError("write_results takes the result of fit_specimen, and then a folder.")
@@ -50,27 +53,34 @@ def write_results(
         raise InputError("report must be the figure that plots.report(result) returns.")
     require_room(directory, overwrite)
     directory = Path(directory).expanduser()
-    table = np.column_stack(
-        [result.centres, result.stiffness, *np.exp(result.posterior.interval())]
-    )
+    lower, upper = np.exp(result.posterior.interval())
+    stiffness = {"stiffness": result.stiffness, "lower": lower, "upper": upper}
     summary = json.dumps(_summary(result), indent=2, default=lambda number: number.item())
     try:
         directory.mkdir(parents=True, exist_ok=True)
         with draft_folder(directory) as draft:
-            header = "x,y,stiffness,lower,upper"
-            np.savetxt(draft / "stiffness.csv", table, "%.15g", ",", header=header, comments="")
+            _write_table(draft / "stiffness.csv", result.centres, stiffness)
+            if result.layers:
+                _write_table(draft / "layers.csv", result.centres, result.layers)
             (draft / "summary.json").write_text(summary + "\n")
             result.posterior.save(draft / "posterior.npz")
             if report is not None:
                 report.savefig(draft / "report.png", dpi=120)
+            written = [name for name in FILES if (draft / name).exists()]
             replace_together(draft, directory, FILES)
     except OSError as error:
         raise _unwritable(directory, error) from error
+    return written
+
+
+def _write_table(path: Path, centres: Matrix, columns: dict[str, Vector]) -> None:
+    table, header = np.column_stack([centres, *columns.values()]), ",".join(["x", "y", *columns])
+    np.savetxt(path, table, "%.15g", ",", header=header, comments="")
 
 
 def _summary(result: StiffnessMap) -> dict[str, Any]:
     specimen, posterior, field = result.specimen, result.posterior, result.specimen.field
-    return {
+    summary = {
         "settings": specimen.settings.options(),
         "columns": field.columns,
         "unit": field.unit,
@@ -102,6 +112,11 @@ def _summary(result: StiffnessMap) -> dict[str, Any]:
         "notes": field.notes + specimen.notes,
         "warnings": result.warnings,
     }
+    if result.layers:
+        summary["regions"] = [
+            {key: vars(one)[key] for key in REGION_KEYS} for one in result.regions
+        ]
+    return summary
 
 
 def _unwritable(directory: Path, error: OSError) -> InputError:

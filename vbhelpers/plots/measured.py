@@ -12,27 +12,36 @@ from scipy.spatial import KDTree
 
 from vbhelpers.arrays import Matrix, Vector
 from vbhelpers.measurements import Specimen, StiffnessMap
+from vbhelpers.measurements.fitting import TREND
+
+LINE = 0.175  # inches, for a line of text above or below the panels
+MOST_REGIONS = 8  # which leaves the page to the maps
 
 
 def report(result: StiffnessMap, figure: Figure | None = None) -> Figure:
     """Draw the data, the map, its uncertainty and the residual, on a new or an empty figure."""
     warnings = "\n".join(textwrap.fill(warning, 140) for warning in result.warnings)
+    columns, footer = (5, _footer(result)) if result.layers else (4, "")
     if figure is None:  # fixed margins, which draw in half the time
-        figure, top = Figure((14, 7)), 0.93 - 0.025 * warnings.count("\n") - 0.03 * bool(warnings)
-        figure.subplots_adjust(0.055, 0.1, 0.915, top, wspace=0.5, hspace=0.2)
+        below = LINE * (footer.count("\n") + 2) if footer else 0.0
+        width, height = 3.5 * columns, 7 + below
+        above = 0.49 + LINE * (warnings.count("\n") + 1.2 * bool(warnings))
+        figure = Figure((width, height))
+        margins = 0.77 / width, (0.7 + below) / height, 1 - 1.19 / width, 1 - above / height
+        figure.subplots_adjust(*margins, wspace=0.5, hspace=0.2)
     specimen = result.specimen
     unit = specimen.field.unit.replace("$", r"\$") or "length"
-    axes = figure.subplots(2, 4, sharex=True, sharey=True)
+    axes = figure.subplots(2, columns, sharex=True, sharey=True)
     data, residual = specimen.by_point(specimen.problem.data), result.residual
     for row, name in enumerate(["ux", "uy"]):
         if name not in result.noise:
             axes[row, 0].set(title=f"{name} is not used", facecolor="0.85")
-            axes[row, 3].set_axis_off()
+            axes[row, -1].set_axis_off()
             continue
         _points(axes[row, 0], specimen, data[:, row], f"Data, {name}", unit, cmap="cividis")
         reach = np.quantile(np.abs(residual[:, row]), 0.995)
         colours = {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}
-        _points(axes[row, 3], specimen, residual[:, row], f"Residual, {name}", unit, **colours)
+        _points(axes[row, -1], specimen, residual[:, row], f"Residual, {name}", unit, **colours)
     if len(specimen.wild_points):
         first = axes[int("ux" not in result.noise), 0]
         first.plot(*specimen.wild_points.T, "rx", markersize=4)
@@ -40,32 +49,50 @@ def report(result: StiffnessMap, figure: Figure | None = None) -> Figure:
 
     modulus = "c₁" if specimen.settings.material == "mooney-rivlin" else "E"
     label = f"{modulus}, " + ("relative" if result.relative else "in the unit of the traction")
-    low, high = np.quantile(result.stiffness, [0.005, 0.995])
-    widen = np.sqrt(max(1, 2 * low / high))  # so that a flat map looks flat
-    norm = LogNorm(low / widen, high * widen)
-    bar = _cells(axes[0, 1], specimen, result.stiffness, "Stiffness", label, norm=norm)
-    steps = (1, 2, 5) if high > 12 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)
-    bar.ax.yaxis.set(major_locator=LogLocator(subs=steps), minor_formatter=NullFormatter())
-    bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    _moduli(axes[0, 1], specimen, result.stiffness, "Stiffness", label)
+    if result.layers:
+        _moduli(axes[0, 2], specimen, result.layers["edges"], "Edge layer", label)
+        _moduli(axes[1, 2], specimen, result.layers["smooth"], "Smooth layer", "factor")
+        box = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "linewidth": 0}
+        for number, region in enumerate(result.regions[:MOST_REGIONS], start=1):
+            axes[0, 2].text(region.x, region.y, str(number), ha="center", va="center", bbox=box)
+        figure.supxlabel(footer, family="monospace", fontsize=10, multialignment="left")
     std = result.posterior.std
     colours = {"cmap": "magma", "vmin": 0, "vmax": np.quantile(std, 0.99)}
     _cells(axes[1, 1], specimen, std, "Uncertainty", f"sd of ln {modulus}", **colours)
     colours = {"cmap": ListedColormap(["#2166ac", "white", "#b2182b"]), "vmin": -1.5, "vmax": 1.5}
     credible = result.credible.astype(float)
-    bar = _cells(axes[0, 2], specimen, credible, "Against the median, at 95%", "", **colours)
+    bar = _cells(axes[0, -2], specimen, credible, "Against the median, at 95%", "", **colours)
     bar.set_ticks([-1, 0, 1], labels=["softer", "unsure", "stiffer"], rotation=90, va="center")
-    _findings(axes[1, 2], result)
+    _findings(axes[1, -2], result)
     for one in axes.flat:
         one.set(aspect="equal")
         one.tick_params(
             "x", labelrotation=90 * (np.ptp(specimen.grid.x) < np.ptp(specimen.grid.y) / 2)
         )
+    in_unit = f" ({unit})" if specimen.field.unit else " (in the file's unit)"
     for one in axes[1]:
-        one.set_xlabel("x")
+        one.set_xlabel(f"x{in_unit}")
     for one in axes[:, 0]:
-        one.set_ylabel("y")
+        one.set_ylabel(f"y{in_unit}")
     figure.suptitle(warnings, color="darkred", fontsize=9)
     return figure
+
+
+def _footer(result: StiffnessMap) -> str:
+    lines = result.region_table().splitlines()[: 1 + MOST_REGIONS]
+    if (more := len(result.regions) - MOST_REGIONS) > 0:
+        lines.append(f"There are {more} smaller ones in summary.json.")
+    return "\n".join([*lines, "", textwrap.fill(TREND, 100)]).replace("$", r"\$")
+
+
+def _moduli(axes: Axes, specimen: Specimen, values: Vector, title: str, label: str) -> None:
+    low, high = np.quantile(values, [0.005, 0.995])
+    widen = np.sqrt(max(1, 2 * low / high))  # so that a flat map looks flat
+    bar = _cells(axes, specimen, values, title, label, norm=LogNorm(low / widen, high * widen))
+    steps = (1, 2, 5) if high > 12 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)
+    bar.ax.yaxis.set(major_locator=LogLocator(subs=steps), minor_formatter=NullFormatter())
+    bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
 
 
 def _findings(axes: Axes, result: StiffnessMap) -> None:

@@ -15,10 +15,13 @@ from vbhelpers.arrays import Sparse, frozen
 from vbhelpers.errors import InputError
 from vbhelpers.inference.full import FullPosterior
 from vbhelpers.inference.gaussian import Gaussian, View
+from vbhelpers.inference.layered import LayeredPosterior
+from vbhelpers.inference.layers import LayeredHistory
 from vbhelpers.inference.learning import LearningHistory
 from vbhelpers.inference.noise import Gamma, Noise
 from vbhelpers.inference.posterior import Posterior
 from vbhelpers.inference.search import MeanFit, MeanHistory
+from vbhelpers.inference.smooth import LayeredQuadratic
 from vbhelpers.inference.subspace import Directions, SubspacePosterior
 from vbhelpers.linalg.dense import DenseJacobian
 from vbhelpers.linalg.saddle import Layout
@@ -58,13 +61,18 @@ def _unpack(entries: Entries) -> Posterior:
     common: dict[str, Any] = {name: entries[name] for name in names}
     common |= {"tau": tau, "mean_fit": fit}
     if "basis" not in entries:
-        return FullPosterior(
+        # Up to version 2, a sharpened fit was saved without its learning.
+        learning = (
+            _unpack_history("learning", entries) if "learning_means" in entries else fit.history
+        )
+        kind = LayeredPosterior if isinstance(fit.quadratic, LayeredQuadratic) else FullPosterior
+        return kind(
             **common,
             gaussian=Gaussian(fit, fit.noise.weight(tau)),
             view=View(entries["mean"].size, entries["relative"]),
             refit_means=entries["refit_means"],
             stretch=entries.get("stretch", 1.0),
-            learning=fit.history if isinstance(fit.history, LearningHistory) else None,
+            learning=learning if isinstance(learning, LearningHistory) else None,
         )
     search = (entries[f"basis_{name}"] for name in ("solver", "curvatures", "converged"))
     return SubspacePosterior(
@@ -87,19 +95,26 @@ def _unpack_fit(entries: Entries) -> MeanFit:
         _unpack_sparse("noise_root", entries) if "noise_root_data" in entries else None,
         entries.get("noise_log_determinant", 0.0),
     )
-    history = LearningHistory if "history_noise_stds" in entries else MeanHistory
+    root, target = _unpack_sparse("prior_root", entries), entries["prior_target"]
+    hidden = root.shape[1] - entries["fit_mean"].size  # the cells of any smooth layer
     return MeanFit(
         mean=entries["fit_mean"],
         residual=entries["residual"],
         jacobian=_unpack_jacobian(entries),
-        quadratic=Quadratic(_unpack_sparse("prior_root", entries), entries["prior_target"]),
+        quadratic=LayeredQuadratic(root, target, hidden) if hidden else Quadratic(root, target),
         log_prior=entries["log_prior"],
         noise=noise,
-        history=history(*(entries[f"history_{field.name}"] for field in fields(history))),
+        history=_unpack_history("history", entries),
         forward_calls=entries["fit_calls"],
         converged=entries["fit_converged"],
         stop_reason=entries["fit_reason"],
     )
+
+
+def _unpack_history(name: str, entries: Entries) -> MeanHistory:
+    kind = LearningHistory if f"{name}_noise_stds" in entries else MeanHistory
+    kind = LayeredHistory if f"{name}_sigmas" in entries else kind
+    return kind(*(entries[f"{name}_{field.name}"] for field in fields(kind)))
 
 
 def _unpack_jacobian(entries: Entries) -> Jacobian:

@@ -16,7 +16,7 @@ from vbhelpers.linalg.sparse import SparseJacobian
 from vbhelpers.problem import Jacobian
 from vbhelpers.storage.drafts import write_whole
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def save(posterior: Any, path: str | PathLike[str], overwrite: bool = False) -> None:
@@ -60,6 +60,8 @@ def _pack(posterior: Any) -> dict[str, Any]:
     else:
         entries |= {"relative": posterior.view.relative, "refit_means": posterior.refit_means}
         entries["stretch"] = posterior.stretch
+        if posterior.learning and posterior.learning is not posterior.history:  # it was sharpened
+            entries |= _pack_history("learning", posterior.learning)
     return {name: value for name, value in entries.items() if value is not None}
 
 
@@ -79,9 +81,13 @@ def _pack_fit(fit: Any) -> dict[str, Any]:
         "noise_least_misfit": fit.noise.least_misfit,
         "noise_log_determinant": fit.noise.log_determinant,
         **({} if fit.noise.root is None else _pack_sparse("noise_root", fit.noise.root)),
-        **{f"history_{name}": values for name, values in vars(fit.history).items()},
+        **_pack_history("history", fit.history),
         **_pack_jacobian(fit.jacobian),
     }
+
+
+def _pack_history(name: str, history: Any) -> dict[str, Any]:
+    return {f"{name}_{part}": values for part, values in vars(history).items()}
 
 
 def _pack_jacobian(jacobian: Jacobian) -> dict[str, Any]:

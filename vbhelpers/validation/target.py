@@ -13,6 +13,7 @@ from vbhelpers.inference.learning import LearningHistory
 from vbhelpers.inference.noise import Noise
 from vbhelpers.inference.posterior import Posterior
 from vbhelpers.inference.priors import JumpPrior
+from vbhelpers.inference.smooth import LayeredQuadratic
 from vbhelpers.inference.start import with_level_pinned
 from vbhelpers.inference.subspace import SubspacePosterior
 from vbhelpers.linalg.stiffness import factorise_stiffness
@@ -43,6 +44,8 @@ class Target(ABC):
             raise mismatch
         epsilon = problem.prior.epsilons[-1]
         rows = problem.prior.quadratic(fit.mean, epsilon).target.size
+        if isinstance(fit.quadratic, LayeredQuadratic):  # it has rows for I, L and Δ as well
+            rows += 2 * fit.quadratic.hidden + getattr(problem.prior, "offset", fit.mean).size
         pinned = problem.relative and fit.quadratic.target.size > rows
         self.problem = with_level_pinned(problem, fit.history.means[0]) if pinned else problem
         if not np.isclose(self.problem.prior.log_density(fit.mean, epsilon), fit.log_prior):
@@ -156,6 +159,8 @@ class FullTarget(Target):
         super().__init__(problem, posterior)
         self.gaussian, self.view = posterior.gaussian, posterior.view
         self.dimension, self.quadratic = self.centre.size, posterior.mean_fit.quadratic
+        if free_edges and isinstance(self.quadratic, LayeredQuadratic):
+            raise InputError("free_edges needs a fit with one layer; leave it out for this one.")
         self.free_edges, self.prior = free_edges, self.problem.prior
         if isinstance(posterior.history, LearningHistory) and isinstance(self.prior, JumpPrior):
             learnt = posterior.history.epsilons[-1]
@@ -191,7 +196,7 @@ class FullTarget(Target):
 
     def log_q(self, x: Matrix) -> Vector:
         energy = self.gaussian.tau * np.sum(self.gaussian.jacobian.apply(x.T) ** 2, axis=0)
-        energy += np.sum((self.quadratic.root @ x.T) ** 2, axis=0)
+        energy += np.sum(x.T * self.quadratic.apply(x.T), axis=0)
         constant = self.gaussian.log_determinant - self.dimension * LOG_TWO_PI
         return np.asarray((constant - energy) / 2)
 

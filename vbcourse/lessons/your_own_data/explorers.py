@@ -91,8 +91,8 @@ class FitTool(Explorer):
             folder = Path(self.folder.value.strip()).expanduser().resolve()
             if any((folder / name).exists() for name in FILES):
                 raise vb.InputError(f"{folder} already holds results. Name another folder.")
-            write_results(self.result, folder, self.figure)
-            self._saved.value = html.escape(f"Wrote {', '.join(FILES)} in {folder}")
+            written = write_results(self.result, folder, self.figure)
+            self._saved.value = html.escape(f"Wrote {', '.join(written)} in {folder}")
         except (vb.InputError, OSError, RuntimeError, ValueError) as error:
             self._saved.value = _alarm("Nothing was saved.", str(error))
 
