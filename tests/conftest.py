@@ -105,3 +105,25 @@ def upload():
         return [file | {"content": memoryview(text.encode())}]
 
     return make
+
+
+@pytest.fixture(scope="session")
+def still_book(tmp_path_factory):
+    """Prepare a lesson as the site does, but quickly: each explorer keeps its stored picture."""
+    from tools import markup, site_lessons
+
+    books = {}
+
+    def prepare(path):
+        if path not in books:
+            books[path] = book = markup.read(path)
+            with pytest.MonkeyPatch.context() as patch:
+                patch.setattr(site_lessons, "explorer_in", lambda _: None)
+                patch.setattr(site_lessons, "save_picture", lambda *_: None)
+                site_lessons.as_book(book, tmp_path_factory.getbasetemp(), "pictures")
+            for cell in book.cells:
+                if "remove-input" in cell.metadata.get("tags", []) and "explore" in cell.source:
+                    cell.outputs[0].metadata["kind"] = "explorer"
+        return books[path]
+
+    return prepare

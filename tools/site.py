@@ -2,21 +2,30 @@
 
 import argparse
 import inspect
+import re
 import shutil
 import sys
 from pathlib import Path
 
+import nbformat
 from sphinx.cmd.build import main as sphinx_build
 from threadpoolctl import threadpool_limits
 
 import vbhelpers
 from tools.selection import lesson
-from tools.site_lessons import write_page
+from tools.site_archive import ARCHIVE, write_archive
+from tools.site_lessons import as_book, as_page
+from tools.slides import write_deck
 from vbcourse.classroom.relocation import relocated
 from vbcourse.notebooks import MATERIAL, doc_paths, notebook_paths
 from vbhelpers import plots
 
-SECONDS = 6.0  # of CPU time for the frames of one explorer
+# The README speaks to a reader who has the repository, and a visitor to the site does not.
+CLONE = re.compile(r"in\s+a\s+clone\s+of\s+this\s+repository")
+DOWNLOAD = (
+    "in the folder that you get by unpacking "
+    f'<a href="{ARCHIVE}" download>this archive of the course</a>'
+)
 RESULTS = (
     "importance.ImportanceCheck",
     "mcmc.Chains",
@@ -57,30 +66,43 @@ def api_page() -> str:
     return "\n".join([title, *sections, heading, *results])
 
 
-def gather(folder: Path, lessons: list[Path], seconds: float) -> None:
-    """Put the site's sources in `folder`, with the README as the front page."""
+def front_page(readme: str) -> str:
+    """Return the README with a link to the archive, and the site's table of contents."""
+    page, found = CLONE.subn(DOWNLOAD, readme)
+    if not found:
+        raise ValueError("The README's way to start has changed. Update CLONE in tools/site.py.")
+    return page.replace("in the clone", "in that folder") + NAVIGATION
+
+
+def gather(folder: Path, lessons: list[Path], site: Path) -> None:
+    """Put Sphinx's sources in `folder`, and the pictures and the slides straight into `site`."""
     pages = [*lessons, *doc_paths(), MATERIAL / "CONTRIBUTING.md"]
     places = {page: page.relative_to(MATERIAL).as_posix() for page in pages}
     places[MATERIAL / "README.md"] = "index.md"
     for source, place in places.items():
         (folder / place).parent.mkdir(parents=True, exist_ok=True)
         (folder / place).write_bytes(relocated(source, places))
-    with (folder / "index.md").open("a", encoding="utf-8") as index:
-        index.write(NAVIGATION)
+    index = folder / "index.md"
+    index.write_text(front_page(index.read_text(encoding="utf-8")), encoding="utf-8")
     (folder / "api.rst").write_text(api_page(), encoding="utf-8")
     shutil.copy(Path(__file__).with_name("site_settings.py"), folder / "conf.py")
-    static = shutil.copytree(Path(__file__).with_name("site_assets"), folder / "_static")
-    with threadpool_limits(1):  # idle threads would spin, and use up the time for frames
-        for path in lessons:
-            write_page(path, folder / places[path], static, seconds)
+    shutil.copytree(Path(__file__).with_name("site_assets"), folder / "_static")
+    for path in lessons:
+        notebook = nbformat.read(folder / places[path], as_version=4)
+        with threadpool_limits(1):  # on problems this small, more threads only spin
+            as_book(notebook, site / "_static" / path.stem, f"../_static/{path.stem}")
+        write_deck(path, notebook, site / "slides", "../_static")
+        as_page(notebook, path.stem)
+        nbformat.write(notebook, folder / places[path])
 
 
-def build(folder: Path, lessons: list[Path], seconds: float) -> int:
+def build(folder: Path, lessons: list[Path]) -> int:
     """Build `folder`/site, working in `folder`/sphinx. Return Sphinx's exit status."""
     work, site = folder / "sphinx", folder / "site"
     for old in (work, site):
         shutil.rmtree(old, ignore_errors=True)
-    gather(work / "source", lessons, seconds)
+    gather(work / "source", lessons, site)
+    write_archive(site / ARCHIVE)
     options = ["--quiet", "--fail-on-warning", "--doctree-dir", str(work / "doctrees")]
     status = sphinx_build([*options, str(work / "source"), str(site)])
     for bundle in (site / "_static" / "mathjax").glob("*.js"):
@@ -92,12 +114,9 @@ def build(folder: Path, lessons: list[Path], seconds: float) -> int:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m tools.site", description=__doc__)
     parser.add_argument("lessons", nargs="*", type=lesson, help="numbers or names; default all")
-    parser.add_argument(
-        "--seconds", type=float, default=SECONDS, help="CPU time for the frames of one explorer"
-    )
     options = parser.parse_args()
     lessons = sorted(set(options.lessons)) or notebook_paths()
-    status = build(MATERIAL / "build", lessons, options.seconds)
+    status = build(MATERIAL / "build", lessons)
     if status == 0:
         print(f"Open {MATERIAL / 'build' / 'site' / 'index.html'}")
     return status

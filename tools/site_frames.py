@@ -1,22 +1,21 @@
-"""Drawing an explorer ahead of time, on as fine a grid of values as a budget allows."""
+"""Drawing an explorer ahead of time, at every combination of the stops that it names."""
 
 import ast
 import html
 import itertools
 import json
 import math
-import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import ipywidgets as widgets
 import numpy as np
-from PIL import Image
 
+from tools.site_pictures import picture_html, save_picture
 from vbcourse import Explorer
+from vbcourse.widgets.figures import DENSITY
 
-MOST_FRAMES = 80  # of about 25 kB each
-MOST_STOPS = 9
 Position = tuple[int, ...]  # for each control, the number of one of its stops
 
 
@@ -28,124 +27,105 @@ class Stop(NamedTuple):
 
 
 def explorer_in(cell: str) -> Explorer | None:
-    """Run an explorer's cell. Return None if it needs a reader's file or text."""
+    """Run an explorer's cell. Return None for a tool that works on the reader's own files."""
     *imports, call = ast.parse(cell).body
     namespace: dict[str, Any] = {}
     exec(ast.unparse(ast.Module(imports, [])), namespace)
     explorer = eval(ast.unparse(call), namespace)
-    if isinstance(explorer, Explorer) and all(map(stops, explorer.controls.values())):
-        return explorer
-    return None
+    if not isinstance(explorer, Explorer):
+        return None
+    uploads = any(isinstance(one, widgets.FileUpload) for one in explorer.controls.values())
+    return None if uploads else explorer
 
 
-def stops(control: Any) -> list[Stop]:
-    """Return all the stops of a slider or a menu, and none for any other control."""
+def stops(control: Any, named: Sequence[Any] | None) -> list[Stop]:
+    """Return the stops of a slider or a menu, and none for any other control.
+
+    They are the starting value and those `named`. If none are named, a slider stops at its ends
+    and a menu at all its options.
+    """
     if control.has_trait("options"):
         options = control.options
         pairs = options.items() if isinstance(options, dict) else options
         pairs = (pair if isinstance(pair, tuple) else (pair, pair) for pair in pairs)
-        return [Stop(value, str(label)) for label, value in pairs]
-    if isinstance(control, widgets.Checkbox):
+        every = [Stop(value, str(label)) for label, value in pairs]
+        return [stop for stop in every if named is None or stop.value in [*named, control.value]]
+    if isinstance(control, widgets.Checkbox | widgets.ToggleButton):
         return [Stop(False, "no"), Stop(True, "yes")]
     if not control.has_trait("readout_format"):
         return []
-    count = round((control.max - control.min) / control.step) + 1
-    values = [control.min + number * control.step for number in range(count)]
-    if isinstance(control, widgets.FloatLogSlider):
-        values = [control.base**value for value in values]
-    values = [control.value if math.isclose(value, control.value) else value for value in values]
-    return [Stop(value, _readout(value)) for value in sorted({*values, control.value})]
+    if named is None:
+        named = [control.min, control.max]
+        if isinstance(control, widgets.FloatLogSlider):
+            named = [control.base**end for end in named]
+    others = {type(control.value)(v) for v in named if not math.isclose(v, control.value)}
+    return [Stop(value, _readout(value)) for value in sorted({*others, control.value})]
 
 
 def _readout(value: float) -> str:
     if abs(value) >= 100:
         return f"{value:,.0f}"
-    return np.format_float_positional(value, precision=3, fractional=False, trim="-")
+    rounded = round(value, 12)  # a range of values may pass zero at 1e-17
+    return np.format_float_positional(rounded, precision=3, fractional=False, trim="-")
 
 
-class Frames:
-    """An explorer's pictures, saved in `folder`, at every combination of some of its stops."""
+def draw_frames(explorer: Explorer, folder: Path, address: str) -> str:
+    """Save the frames in `folder`, to which `address` leads, and return HTML for explorers.js."""
+    axes = {
+        name: own
+        for name, control in explorer.controls.items()
+        if (own := stops(control, explorer.stops.get(name)))
+    }
+    start = tuple(
+        [stop.value for stop in own].index(explorer.controls[name].value)
+        for name, own in axes.items()
+    )
+    width, height = (pixels // DENSITY for pixels in explorer.picture().size)
+    captions = {}
+    for position in itertools.product(*(range(len(own)) for own in axes.values())):
+        explorer.move(**{name: axes[name][n].value for name, n in zip(axes, position, strict=True)})
+        captions[_name(position)] = explorer.note
+        save_picture(explorer.picture(), folder / f"{_name(position)}.webp")
+    controls = [
+        _control(explorer.controls[name], axes[name], number, plays=name == explorer.play)
+        for name, number in zip(axes, start, strict=True)
+    ]
+    picture = picture_html(f"{address}/{_name(start)}.webp", width, height, explorer.description)
+    return (
+        f'<div class="explorer" data-folder="{address}" '
+        f'data-captions="{html.escape(json.dumps(captions))}">'
+        f'<div class="controls">{"".join(controls)}</div>{picture}'
+        f'<div class="readings" aria-live="polite">{captions[_name(start)]}</div>'
+        f"{_remark(explorer, list(axes))}</div>"
+    )
 
-    def __init__(self, explorer: Explorer, folder: Path) -> None:
-        self._explorer, self._folder = explorer, folder
-        controls = explorer.controls.values()
-        self._stops = [stops(control) for control in controls]
-        self._start = self._position = tuple(
-            [stop.value for stop in own].index(control.value)
-            for own, control in zip(self._stops, controls, strict=True)
+
+def _remark(explorer: Explorer, shown: list[str]) -> str:
+    if len(shown) < len(explorer.controls):
+        return "<small>These are ready-made cases. In the notebook you can make your own.</small>"
+    return ""
+
+
+def _control(control: Any, own: list[Stop], start: int, plays: bool) -> str:
+    name = html.escape(control.description)
+    labels = [stop.label for stop in own]
+    if not control.has_trait("readout"):  # which every slider has
+        options = "".join(
+            f'<option value="{number}"{" selected" * (number == start)}>{html.escape(label)}'
+            "</option>"
+            for number, label in enumerate(labels)
         )
-        self._chosen = [[number] for number in self._start]
-        self._captions: dict[Position, str] = {}
-        folder.mkdir(parents=True, exist_ok=True)
-        self._draw_missing()
-
-    def refine(self, seconds: float) -> None:
-        """Add stops to the coarsest control while their frames fit in `seconds` of CPU time.
-
-        Every control gets a second stop whatever it costs, which also measures that cost.
-        """
-        deadline = time.process_time() + seconds
-        cost = [0.0] * len(self._chosen)  # of a frame, when the control last gained a stop
-        while True:
-            frames, left = len(self._captions), deadline - time.process_time()
-            affordable = [
-                (len(chosen), axis, more)
-                for axis, chosen in enumerate(self._chosen)
-                if len(chosen) < min(MOST_STOPS, len(self._stops[axis]))
-                for more in [frames // len(chosen)]
-                if len(chosen) == 1 or (more * cost[axis] < left and frames + more <= MOST_FRAMES)
-            ]
-            if not affordable:
-                return
-            _, axis, more = min(affordable)
-            began = time.process_time()
-            self._chosen[axis] = sorted([*self._chosen[axis], self._next_stop(axis)])
-            self._draw_missing()
-            cost[axis] = (time.process_time() - began) / more
-
-    def _next_stop(self, axis: int) -> int:
-        """Return an end of the control, or else the stop that is farthest from those chosen."""
-        chosen, last = self._chosen[axis], len(self._stops[axis]) - 1
-        unused = [number for number in range(last + 1) if number not in chosen]
-        return max(unused, key=lambda n: (n in (0, last), min(abs(n - c) for c in chosen)))
-
-    def _draw_missing(self) -> None:
-        missing = [p for p in itertools.product(*self._chosen) if p not in self._captions]
-        while missing:
-            # Each control that moves costs a redraw, so go to a neighbour.
-            position = min(missing, key=lambda p: np.count_nonzero(np.subtract(p, self._position)))
-            missing.remove(position)
-            values = [own[number].value for own, number in zip(self._stops, position, strict=True)]
-            self._explorer.move(**dict(zip(self._explorer.controls, values, strict=True)))
-            self._position, self._captions[position] = position, self._explorer.note
-            canvas: Any = self._explorer.figure.canvas
-            picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-            picture.save(self._folder / f"{_name(position)}.webp", quality=85, method=2)
-
-    def as_html(self, address: str) -> str:
-        """Return the controls and the picture, for explorers.js. `address` leads to the folder."""
-        controls = map(self._control, itertools.count(), self._explorer.controls.values())
-        captions = json.dumps({_name(position): text for position, text in self._captions.items()})
-        width, height = self._explorer.figure.canvas.get_width_height()
-        return (
-            f'<div class="explorer" data-folder="{address}" '
-            f'data-captions="{html.escape(captions)}">'
-            f'<div class="controls">{"".join(controls)}</div>'
-            f'<p class="caption" aria-live="polite">{self._captions[self._start]}</p>'
-            f'<img src="{address}/{_name(self._start)}.webp" width="{width}" height="{height}" '
-            f'alt="{html.escape(self._explorer.description)}">'
-            "<small>These controls stop at a few values. The notebook has them all.</small></div>"
-        )
-
-    def _control(self, axis: int, control: Any) -> str:
-        chosen, start = self._chosen[axis], self._start[axis]
-        labels = json.dumps([[number, self._stops[axis][number].label] for number in chosen])
-        return (
-            f"<label>{html.escape(control.description)} "
-            f'<input type="range" max="{len(chosen) - 1}" value="{chosen.index(start)}" '
-            f'data-stops="{html.escape(labels)}"><output></output></label>'
-        )
+        menu = f'<select aria-label="{name}">{options}</select>'
+        return f'<div class="control"><span>{name}</span>{menu}</div>'
+    button = f'<button type="button" aria-label="Play {name}">Play</button>' if plays else ""
+    return (
+        f'<div class="control"><span>{name}</span>'
+        f'<input type="range" aria-label="{name}" max="{len(own) - 1}" value="{start}" '
+        f'data-labels="{html.escape(json.dumps(labels))}">'
+        f'<output style="min-width: {max(map(len, labels))}ch">{html.escape(labels[start])}'
+        f"</output>{button}</div>"
+    )
 
 
 def _name(position: Position) -> str:
-    return "-".join(map(str, position))
+    return "-".join(["frame", *map(str, position)])

@@ -4,62 +4,90 @@ import base64
 import html
 import io
 import re
-import shutil
 from pathlib import Path
 
-import nbformat
-from nbformat.v4 import new_markdown_cell, new_output
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 from PIL import Image
 
-from tools.site_frames import Frames, explorer_in
+from tools.site_archive import ARCHIVE
+from tools.site_equations import with_punctuation
+from tools.site_frames import draw_frames, explorer_in
+from tools.site_pictures import picture_html, save_picture
+from tools.site_text import for_reading
 from vbcourse.widgets.reopening import WAKE
 
-# The sentence that gives the advice, and the rest of its paragraph, which elaborates on it.
-RUN_ALL = re.compile(r"(?:^|(?<=[.?*] ))[^.?\n]*Run All.*?(?=\n\n|\Z)", re.MULTILINE | re.DOTALL)
-DOWNLOAD = (
-    '<p class="notebook"><a href="{address}" download>Download this notebook</a> to write its '
-    'steps and have them checked, once you have <a href="../index.html">installed the course</a>. '
-    "This page shows it with the course's own functions.</p>"
+LINKS = (
+    '<p class="notebook">To write the steps yourself and have them checked, '
+    f'<a href="../{ARCHIVE}" download>download the course</a> and '
+    '<a href="../index.html#start">start it</a>. There the sliders take every value. '
+    'This lesson also has <a href="../slides/{name}.html">slides</a>.</p>'
 )
-STILL = "<small>This tool works on your own files, so it runs only in the notebook.</small>"
+STILL = (
+    "<small>This tool works on your own files, so here is only a picture of it. To use it, "
+    f'<a href="../{ARCHIVE}" download>download the course</a>.</small>'
+)
+DRAWING = re.compile(r"^(?:#.*\n)*(?:figure\b|show\()", re.MULTILINE)  # where it starts in a cell
+COLUMNS = re.compile(r"\S  +\S|^ *\[", re.MULTILINE)  # of a printed table or array
 
 
-def write_page(original: Path, page: Path, static: Path, seconds: float) -> None:
-    """Rewrite `page`, a copy of `original`, giving each explorer `seconds` of CPU time."""
-    folder, address = static / original.stem, f"../_static/{original.stem}"
-    folder.mkdir(parents=True)
-    shutil.copy(original, folder)
-    notebook = nbformat.read(page, as_version=4)
+def as_book(notebook: NotebookNode, folder: Path, address: str) -> None:
+    """Leave only what a reader needs, with the pictures in `folder`, to which `address` leads.
+
+    Each output becomes HTML. Its metadata say what `kind` it is, and hold its `text`.
+    """
+    notebook.cells = for_reading(notebook.cells)
     for number, cell in enumerate(notebook.cells):
-        if cell.cell_type == "markdown":
-            cell.source = RUN_ALL.sub("", cell.source)
-        outputs = cell.get("outputs", [])
-        for position, output in enumerate(outputs):
-            if "image/png" in output.get("data", {}):
-                outputs[position] = _picture(output, folder / f"{number}-{position}.png", address)
-        if any(output.get("data", {}).get("text/plain") == WAKE for output in outputs):
-            if explorer := explorer_in(cell.source):
-                frames = Frames(explorer, folder / str(number))
-                frames.refine(seconds)
-                cell.outputs = [_html(frames.as_html(f"{address}/{number}"))]
-            else:
-                cell.outputs = [*outputs[:-1], _html(STILL)]
+        if not cell.get("outputs"):
+            continue
+        wakes = [o for o in cell.outputs if o.get("data", {}).get("text/plain") == WAKE]
+        if wakes:
+            cell.metadata["tags"] = ["remove-input"]
+        if wakes and (explorer := explorer_in(cell.source)):
+            frames = draw_frames(explorer, folder / str(number), f"{address}/{number}")
+            cell.outputs = [_html(frames, "explorer", explorer.description)]
+            continue
+        cell.outputs = [
+            _html(STILL, "remark", "")
+            if output in wakes
+            else _converted(output, folder / f"{number}-{position}.webp", address)
+            for position, output in enumerate(cell.outputs)
+        ]
+
+
+def as_page(notebook: NotebookNode, name: str) -> None:
+    """Finish the book for the site, with its drawing code folded and links under its title."""
+    notebook.cells = [part for cell in notebook.cells for part in _typeset(cell)]
     title, _, notebook.cells[0].source = notebook.cells[0].source.partition("\n")
-    download = DOWNLOAD.format(address=f"{address}/{original.name}")
-    notebook.cells.insert(0, new_markdown_cell(f"{title}\n\n{download}"))
-    nbformat.write(notebook, page)
+    notebook.cells.insert(0, new_markdown_cell(f"{title}\n\n{LINKS.format(name=name)}"))
 
 
-def _picture(output: nbformat.NotebookNode, file: Path, address: str) -> nbformat.NotebookNode:
-    """Save a picture and return HTML for it, since myst-nb would use its file name as alt text."""
-    file.write_bytes(picture := base64.b64decode(output.data["image/png"]))
-    width, height = Image.open(io.BytesIO(picture)).size
-    return _html(  # the link lets a reader on a phone enlarge it
-        f'<a href="{address}/{file.name}"><img src="{address}/{file.name}" width="{width}" '
-        f'height="{height}" alt="{html.escape(output.data["text/plain"])}" loading="lazy"></a>'
-    )
+def _typeset(cell: NotebookNode) -> list[NotebookNode]:
+    if cell.cell_type == "markdown":
+        cell.source = with_punctuation(cell.source)
+        return [cell]
+    drawing = DRAWING.search(cell.source)
+    if not drawing or not cell.outputs:
+        return [cell]
+    computing, cell.source = cell.source[: drawing.start()].strip(), cell.source[drawing.start() :]
+    cell.metadata["tags"] = ["hide-input"]
+    return [new_code_cell(computing), cell] if computing else [cell]
 
 
-def _html(text: str) -> nbformat.NotebookNode:
-    output: nbformat.NotebookNode = new_output("display_data", {"text/html": text})
+def _converted(output: NotebookNode, file: Path, address: str) -> NotebookNode:
+    text = output.get("text") or output.data["text/plain"]
+    if "image/png" not in output.get("data", {}):
+        # A sentence may wrap, but a table that wraps puts its numbers under the wrong headings.
+        style = "printed columns" if COLUMNS.search(text) else "printed"
+        return _html(f'<pre class="{style}">{html.escape(text.rstrip())}</pre>', "printed", text)
+    picture = Image.open(io.BytesIO(base64.b64decode(output.data["image/png"])))
+    save_picture(picture, file)
+    size = output.metadata.get("image/png", {})
+    width, height = size.get("width", picture.width), size.get("height", picture.height)
+    return _html(picture_html(f"{address}/{file.name}", width, height, text), "picture", text)
+
+
+def _html(markup: str, kind: str, text: str) -> NotebookNode:
+    metadata = {"kind": kind, "text": text}
+    output: NotebookNode = new_output("display_data", {"text/html": markup}, metadata=metadata)
     return output

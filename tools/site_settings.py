@@ -3,7 +3,10 @@
 import re
 from pathlib import Path
 
+from docutils import nodes
 from sphinx.application import Sphinx
+
+from tools.site_equations import equation_html
 
 project = Path("index.md").read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
 copyright = "The vbhelpers authors"
@@ -20,12 +23,12 @@ html_theme = "furo"
 html_title = project
 html_copy_source = False
 html_static_path = ["_static"]
-html_css_files = ["course.css"]
-html_js_files = ["explorers.js"]
-exclude_patterns = ["_static"]  # the notebooks there are downloads, not pages
+html_css_files = ["shared.css", "course.css"]
+html_js_files = ["explorers.js", "course.js"]
 copybutton_selector = "div:not(.output) > div.highlight > pre"
 
 nb_execution_mode = "off"
+nb_code_prompt_show = nb_code_prompt_hide = "The code that draws this figure"
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 
@@ -49,5 +52,11 @@ def as_plain_text(*arguments: object) -> None:
     ]
 
 
+def let_equations_wrap(_app: Sphinx, page: nodes.document, _name: str) -> None:
+    for block in list(page.findall(nodes.math_block)):
+        block.replace_self(nodes.raw("", equation_html(block.astext()), format="html"))
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("doctree-resolved", let_equations_wrap)
     app.connect("autodoc-process-docstring", as_plain_text, priority=400)  # before napoleon

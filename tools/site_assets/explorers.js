@@ -1,21 +1,59 @@
 // Show the frame that belongs to an explorer's controls. tools/site_frames.py draws them.
-document.addEventListener("DOMContentLoaded", () => {
-  for (const explorer of document.querySelectorAll(".explorer")) {
-    const captions = JSON.parse(explorer.dataset.captions);
-    const update = () => {
-      const frame = [...explorer.querySelectorAll("input")]
-        .map((slider) => {
-          const [number, label] = JSON.parse(slider.dataset.stops)[slider.value];
-          slider.nextElementSibling.textContent = label;
-          slider.setAttribute("aria-valuetext", label);
-          return number;
-        })
-        .join("-");
-      explorer.querySelector("img").src = `${explorer.dataset.folder}/${frame}.webp`;
-      explorer.querySelector(".caption").innerHTML = captions[frame];
+const FRAME_MILLISECONDS = 600;
+
+function animate(explorer) {
+  const captions = JSON.parse(explorer.dataset.captions);
+  const controls = [...explorer.querySelectorAll("input, select")];
+  const frame = (moved, stop) =>
+    ["frame", ...controls.map((control) => (control === moved ? stop : control.value))].join("-");
+  const address = (name) => `${explorer.dataset.folder}/${name}.webp`;
+
+  const update = () => {
+    for (const slider of explorer.querySelectorAll("input")) {
+      const label = JSON.parse(slider.dataset.labels)[slider.value];
+      slider.nextElementSibling.textContent = label;
+      slider.setAttribute("aria-valuetext", label);
+    }
+    explorer.querySelector("img").src = address(frame());
+    explorer.querySelector(".readings").innerHTML = captions[frame()];
+  };
+  explorer.addEventListener("input", update);
+  window.addEventListener("pageshow", update); // a browser may restore the sliders' positions
+
+  for (const slider of explorer.querySelectorAll("input")) {
+    // Fetch a slider's frames as soon as it is touched, so that the picture keeps up with it.
+    const fetchFrames = () => {
+      for (let stop = 0; stop <= slider.max; stop++) new Image().src = address(frame(slider, stop));
     };
-    explorer.addEventListener("input", update);
-    window.addEventListener("pageshow", update); // a browser may restore the sliders' positions
-    update();
+    for (const event of ["pointerdown", "focusin"]) {
+      slider.parentElement.addEventListener(event, fetchFrames);
+    }
+    const button = slider.parentElement.querySelector("button");
+    if (button) addPlaying(button, slider, update);
   }
+}
+
+function addPlaying(button, slider, update) {
+  let timer = null;
+  const pause = () => {
+    clearInterval(timer);
+    timer = null;
+    button.textContent = "Play";
+  };
+  const advance = () => {
+    slider.value = slider.value === slider.max ? 0 : Number(slider.value) + 1;
+    update();
+    if (slider.value === slider.max) pause();
+  };
+  slider.addEventListener("input", pause);
+  button.addEventListener("click", () => {
+    if (timer) return pause();
+    timer = setInterval(advance, FRAME_MILLISECONDS);
+    button.textContent = "Pause";
+    advance();
+  });
+}
+
+document.addEventListener("DOMContentLoaded", () => {
+  document.querySelectorAll(".explorer").forEach(animate);
 });
