@@ -4,6 +4,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 
 import vbhelpers as vb
 from vbhelpers.arrays import Vector
@@ -44,3 +46,12 @@ def fitted(snr: float) -> tuple[Example, vb.SubspacePosterior]:
 
 def rms(values: Vector) -> float:
     return float(np.sqrt(np.mean(values**2)))
+
+
+def outline(axes: Axes, model: ElasticModel, truth: Vector) -> None:
+    """Draw on a map the sides of the elements across which the true stiffness jumps."""
+    mesh = model.mesh
+    inner = mesh.f2t[1] >= 0
+    differs = np.subtract(*model.log_moduli(truth)[mesh.f2t[:, inner]]) != 0
+    sides = mesh.p.T[mesh.facets[:, inner][:, differs].T]
+    axes.add_collection(LineCollection(list(sides), color="C3", linewidth=1.2), autolim=False)
