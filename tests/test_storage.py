@@ -59,6 +59,12 @@ def test_a_learnt_fit_of_version_2_rebuilds_its_own_std_from_its_noise_and_stret
         np.testing.assert_allclose(upper - mean, 1.959964 * archive["std"], rtol=1e-5)
 
 
+def test_a_mixture_of_version_3_rebuilds_its_own_std_from_its_components():
+    mixture = vb.load(STORED / "version_3_mixture.npz")
+    np.testing.assert_allclose(mixture.weights, [0.644, 0.248, 0.107], atol=1e-3)
+    np.testing.assert_allclose(mixture.sample(20_000).std(axis=0), mixture.std, rtol=0.02)
+
+
 def test_a_tilde_means_the_home_folder(example, home):
     example[1].save("~/saved.npz")
     assert (home / "saved.npz").exists()

@@ -6,6 +6,7 @@ from vbhelpers.files import read_displacements
 from vbhelpers.inference.fit import fit
 from vbhelpers.inference.full import FullPosterior
 from vbhelpers.inference.layered import LayeredPosterior
+from vbhelpers.inference.mixture import MixturePosterior
 from vbhelpers.inference.posterior import Posterior
 from vbhelpers.inference.priors import GaussianPrior, JumpPrior
 from vbhelpers.inference.subspace import SubspacePosterior
@@ -28,6 +29,7 @@ __all__ = [
     "JumpPrior",
     "LayeredPosterior",
     "Linearisation",
+    "MixturePosterior",
     "Model",
     "Posterior",
     "Problem",

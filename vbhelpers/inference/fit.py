@@ -2,16 +2,18 @@
 
 import warnings
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from vbhelpers.errors import FitWarning, InputError, require_choice, require_count, require_positive
-from vbhelpers.inference.full import full_posterior, gaussian_at
+from vbhelpers.inference.full import FullPosterior, full_posterior, gaussian_at
 from vbhelpers.inference.information import STOPPING_RULES
 from vbhelpers.inference.layered import LayeredPosterior
 from vbhelpers.inference.layers import edges_for_refits, learn_layers
 from vbhelpers.inference.learning import LearningHistory, for_refits, learn, sharpened
 from vbhelpers.inference.mean import MAX_STEPS, fit_mean
+from vbhelpers.inference.modes import fit_mixture
 from vbhelpers.inference.paper import fit_paper_mean, grow_subspace
 from vbhelpers.inference.posterior import Posterior
 from vbhelpers.inference.priors import JumpPrior
@@ -38,6 +40,7 @@ def fit(
     sharpen: bool = False,
     smooth_layer: bool = False,
     refits: int = 0,
+    starts: int | None = None,
     seed: int = 0,
     n_jobs: int = 1,
     opening_steps: int = 0,
@@ -66,9 +69,11 @@ def fit(
             a smooth layer. That suits most tissue, and gives a `LayeredPosterior`.
         refits: For "full": how often to fit again to the data plus fresh noise, so that the
             error bars include the doubt about where edges lie. Eight is usually enough.
-        seed: For "full": seeds the refits, and the draws behind the estimate of the noise.
+        starts: For "full" with a `GaussianPrior`: fit from this many starts, the problem's own
+            and draws from the prior. It gives a `MixturePosterior`, with a Gaussian at each mode.
+        seed: For "full": seeds the refits or starts, and the draws that estimate the noise.
             For the paper's recipe: seeds the start of each direction.
-        n_jobs: Workers for the refits, as in joblib. It does not change the result.
+        n_jobs: Workers for the refits or starts, as in joblib. It does not change the result.
         opening_steps: Damped steps without the prior, taken first. The paper takes five.
         step_limit: The most by which any unknown may change in one step. The paper's recipe has
             no limit by default. The others start with 1, and raise it if the model is linear.
@@ -109,11 +114,32 @@ def fit(
         raise InputError("covariance='full' uses every direction; leave d_theta out.")
     if refits and not full:
         raise InputError("refits widen the full covariance; pass covariance='full' with them.")
+    if starts is not None:
+        require_count("starts", starts)
+        if not full:
+            raise InputError("starts put a full Gaussian at each mode; pass covariance='full'.")
+        if learn_prior or refits:
+            raise InputError(
+                "starts cannot be combined with learn_prior or refits. The weights compare the "
+                "modes under one fixed prior and one set of data, and those options vary them."
+            )
     if (problem.nuisance or problem.relative) and not full:
         raise InputError(
             "The subspace posterior cannot leave out nuisance unknowns or a free scale; "
             "pass covariance='full'."
         )
+
+    if starts is not None:
+        fit_one = partial(_fit_one_start, max_steps, opening_steps, step_limit, seed)
+        mixture = fit_mixture(problem, fit_one, starts, seed, n_jobs, progress)
+        if any(_noise_was_absorbed(problem, each.mean_fit) for each in mixture.components):
+            raise InputError(
+                "The model fits these data exactly, which leaves nothing to tell the size of the "
+                "noise or the weights of the modes. Give the Problem a noise_std or a noise_prior."
+            )
+        if not mixture.converged:
+            warnings.warn(f"Treat this fit with care: {mixture.stop_reason}.", FitWarning, 2)
+        return mixture
 
     posterior: Posterior
     first, to_refit = problem.first_precision, problem
@@ -165,6 +191,15 @@ def fit(
             2,
         )
     return posterior
+
+
+def _fit_one_start(
+    max_steps: int, opening_steps: int, step_limit: float | None, seed: int, problem: Problem
+) -> FullPosterior:
+    """Return the plain full fit, without its progress bar and its warnings."""
+    mean = fit_mean(problem, max_steps, opening_steps, progress=False, step_limit=step_limit)
+    gaussian, tau = gaussian_at(mean, seed)
+    return full_posterior(problem, gaussian, tau, 0, seed, 1, max_steps, progress=False)
 
 
 def _noise_was_absorbed(problem: Problem, fit: MeanFit) -> bool:

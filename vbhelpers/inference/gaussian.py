@@ -79,6 +79,11 @@ class Gaussian(Lean):
         misfit = self.tau * self.fit.noise.misfit(residual)
         return float(self.fit.quadratic.log_density(mean) - misfit / 2 + tilt @ mean)
 
+    def squared_distances(self, x: Matrix) -> Vector:
+        """Return xᵀPx for each row x: its squared length in standard deviations."""
+        from_data = self.tau * np.sum(self.jacobian.apply(x.T) ** 2, axis=0)
+        return np.asarray(from_data + np.sum(x.T * self.fit.quadratic.apply(x.T), axis=0))
+
     def variances(self, view: View) -> Vector:
         """Return the diagonal of P⁻¹, as the view sees it."""
         solve = self.precision.solve

@@ -18,6 +18,7 @@ from vbhelpers.inference.gaussian import Gaussian, View
 from vbhelpers.inference.layered import LayeredPosterior
 from vbhelpers.inference.layers import LayeredHistory
 from vbhelpers.inference.learning import LearningHistory
+from vbhelpers.inference.mixture import MixturePosterior
 from vbhelpers.inference.noise import Gamma, Noise
 from vbhelpers.inference.posterior import Posterior
 from vbhelpers.inference.search import MeanFit, MeanHistory
@@ -55,10 +56,20 @@ def _plain(array: Any) -> Any:
 
 
 def _unpack(entries: Entries) -> Posterior:
-    fit = _unpack_fit(entries)
     tau = Gamma(*entries["tau"].tolist()) if "tau" in entries else None
     names = ("mean", "std", "forward_calls", "converged", "stop_reason")
     common: dict[str, Any] = {name: entries[name] for name in names}
+    if "weights" in entries:
+        components = tuple(_unpack_component(k, entries) for k in range(len(entries["weights"])))
+        return MixturePosterior(
+            **common,
+            tau=tau,
+            mean_fit=components[0].mean_fit,
+            weights=entries["weights"],
+            components=components,
+            failed_starts=entries["failed_starts"],
+        )
+    fit = _unpack_fit(entries)
     common |= {"tau": tau, "mean_fit": fit}
     if "basis" not in entries:
         # Up to version 2, a sharpened fit was saved without its learning.
@@ -83,6 +94,12 @@ def _unpack(entries: Entries) -> Posterior:
         bounds=entries["bounds"],
         first_precision=entries.get("first_precision"),
     )
+
+
+def _unpack_component(number: int, entries: Entries) -> Any:
+    prefix = f"component_{number}_"
+    own = [name for name in entries if name.startswith(prefix)]
+    return _unpack({name.removeprefix(prefix): entries[name] for name in own})
 
 
 def _unpack_fit(entries: Entries) -> MeanFit:

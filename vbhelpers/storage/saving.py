@@ -29,22 +29,31 @@ def save(posterior: Any, path: str | PathLike[str], overwrite: bool = False) -> 
     if not path.parent.is_dir():
         raise InputError(f"The folder {path.parent} does not exist; create it first.")
     archive = io.BytesIO()
-    np.savez_compressed(archive, **_pack(posterior))
+    np.savez_compressed(archive, format_version=FORMAT_VERSION, **_pack(posterior))
     write_whole(path, archive.getvalue())
 
 
 def _pack(posterior: Any) -> dict[str, Any]:
     """Return the file's entries. A value of None is stored by leaving its entry out."""
     entries = {
-        "format_version": FORMAT_VERSION,
         "mean": posterior.mean,
         "std": posterior.std,
         "tau": posterior.tau and (posterior.tau.shape, posterior.tau.rate),
         "forward_calls": posterior.forward_calls,
         "converged": posterior.converged,
         "stop_reason": posterior.stop_reason,
-        **_pack_fit(posterior.mean_fit),
     }
+    if hasattr(posterior, "components"):
+        entries |= {"weights": posterior.weights, "failed_starts": posterior.failed_starts}
+        for k, component in enumerate(posterior.components):
+            entries |= {f"component_{k}_{name}": value for name, value in _pack(component).items()}
+    else:
+        entries |= _pack_gaussian(posterior)
+    return {name: value for name, value in entries.items() if value is not None}
+
+
+def _pack_gaussian(posterior: Any) -> dict[str, Any]:
+    entries = _pack_fit(posterior.mean_fit)
     if hasattr(posterior, "basis"):
         entries |= {
             "basis": posterior.basis,
@@ -62,7 +71,7 @@ def _pack(posterior: Any) -> dict[str, Any]:
         entries["stretch"] = posterior.stretch
         if posterior.learning and posterior.learning is not posterior.history:  # it was sharpened
             entries |= _pack_history("learning", posterior.learning)
-    return {name: value for name, value in entries.items() if value is not None}
+    return entries
 
 
 def _pack_fit(fit: Any) -> dict[str, Any]:

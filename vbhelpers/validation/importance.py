@@ -11,7 +11,7 @@ from vbhelpers.errors import ForwardSolveError, InputError, require_count
 from vbhelpers.inference.posterior import Posterior
 from vbhelpers.problem import Problem
 from vbhelpers.running import parallel_map
-from vbhelpers.validation.target import Target, target_of
+from vbhelpers.validation.target import MixtureTarget, Target, target_of
 from vbhelpers.validation.weights import (
     FEWEST_EFFECTIVE,
     effective_sample_size,
@@ -44,7 +44,7 @@ class ImportanceCheck:
         mean_error: The Monte Carlo standard error of `mean`.
         log_evidence: ln p(ŷ), without the infinite constants of improper priors.
         log_evidence_error: Its Monte Carlo standard error.
-        coordinates: The draws, one per row: Θ for a subspace, otherwise Ψ − μ.
+        coordinates: The draws, one per row: Θ for a subspace, otherwise Ψ less the fit's mean.
         log_weights: ln w of each draw.
         failures: Draws, in all rounds, whose forward solve failed and whose weight is zero.
         forward_calls: Calls in all rounds, and one at the mean.
@@ -87,7 +87,7 @@ def importance_sample(
 
     Args:
         problem: The problem that was fitted.
-        posterior: Its fit, which is the first proposal.
+        posterior: Its fit, which is the first proposal. It may be a mixture.
         n_samples: Draws in each round.
         rounds: How often the proposal is refitted to the weighted draws before the last round.
             A refitted proposal is a Student t, whose heavier tails keep the weights in check.
@@ -100,6 +100,11 @@ def importance_sample(
     require_count("rounds", rounds, 0)
     require_count("seed", seed, 0)
     target, generator = target_of(problem, posterior, free_edges), np.random.default_rng(seed)
+    if rounds and isinstance(target, MixtureTarget):
+        raise InputError(
+            "rounds refit one Gaussian to the draws, which cannot follow several modes. "
+            "Pass rounds=0, or check one of the mixture's components on its own."
+        )
     if rounds and n_samples < SAMPLES_PER_DIMENSION * target.dimension:
         raise InputError(
             f"Adapting a proposal in {target.dimension} dimensions needs n_samples of at least "

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vbhelpers.arrays import Matrix, Vector, frozen
-from vbhelpers.errors import require_count
+from vbhelpers.errors import InputError, require_count
 from vbhelpers.inference.posterior import Posterior
 from vbhelpers.problem import Problem
 from vbhelpers.running import parallel_map, with_progress
-from vbhelpers.validation.target import Target, target_of
+from vbhelpers.validation.target import MixtureTarget, Target, target_of
 from vbhelpers.validation.weights import FEWEST_EFFECTIVE
 
 ACCEPTANCE = 0.75  # what the warm-up tunes the step size for
@@ -92,6 +92,11 @@ def mcmc_sample(
     require_count("seed", seed, 0)
     require_count("leapfrog_steps", leapfrog_steps)
     target = target_of(problem, posterior, free_edges)
+    if isinstance(target, MixtureTarget):
+        raise InputError(
+            "A chain seldom crosses from one mode to another, so it cannot check their weights. "
+            "Use vb.importance_sample, or pass one of the mixture's components."
+        )
     run = partial(_run_chain, target, n_samples, leapfrog_steps, progress and n_jobs == 1)
     streams = np.random.default_rng(seed).spawn(chains)
     results = parallel_map(run, streams, n_jobs, "Chains", progress and n_jobs != 1)

@@ -5,11 +5,14 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import logsumexp
 
 from vbhelpers.arrays import Matrix, Vector
 from vbhelpers.errors import ForwardSolveError, InputError
 from vbhelpers.inference.full import FullPosterior
+from vbhelpers.inference.gaussian import Gaussian
 from vbhelpers.inference.learning import LearningHistory
+from vbhelpers.inference.mixture import MixturePosterior
 from vbhelpers.inference.noise import Noise
 from vbhelpers.inference.posterior import Posterior
 from vbhelpers.inference.priors import JumpPrior
@@ -195,10 +198,7 @@ class FullTarget(Target):
         return self.gaussian.draw(n, generator)
 
     def log_q(self, x: Matrix) -> Vector:
-        energy = self.gaussian.tau * np.sum(self.gaussian.jacobian.apply(x.T) ** 2, axis=0)
-        energy += np.sum(x.T * self.quadratic.apply(x.T), axis=0)
-        constant = self.gaussian.log_determinant - self.dimension * LOG_TWO_PI
-        return np.asarray((constant - energy) / 2)
+        return _log_gaussian(self.gaussian, x)
 
     def covariance_times(self, vector: Vector) -> Vector:
         if self.dimension > SMALL:
@@ -208,6 +208,36 @@ class FullTarget(Target):
     @cached_property
     def _covariance(self) -> Matrix:
         return np.asarray(self.gaussian.precision.solve(np.eye(self.dimension)))
+
+
+class MixtureTarget(FullTarget):
+    """x is Ψ less the mean of the whole mixture, which is q."""
+
+    def __init__(self, problem: Problem, posterior: MixturePosterior, free_edges: bool) -> None:
+        super().__init__(problem, posterior.components[0], free_edges)
+        self.weights = posterior.weights
+        self.gaussians = [component.gaussian for component in posterior.components]
+        peaks = np.array([gaussian.fit.mean for gaussian in self.gaussians])
+        self.centre = self.weights @ peaks
+        self.offsets = peaks - self.centre
+        self.description += "; it says nothing about modes that no start found"
+
+    def draw(self, n: int, generator: np.random.Generator) -> Matrix:
+        chosen = generator.choice(self.weights.size, n, p=self.weights)
+        x = self.offsets[chosen]
+        for k in np.unique(chosen):
+            x[chosen == k] += self.gaussians[k].draw(int(np.sum(chosen == k)), generator)
+        return x
+
+    def log_q(self, x: Matrix) -> Vector:
+        parts = zip(self.gaussians, self.offsets, strict=True)
+        each = np.column_stack([_log_gaussian(gaussian, x - offset) for gaussian, offset in parts])
+        return np.asarray(logsumexp(each + np.log(self.weights), axis=1))
+
+
+def _log_gaussian(gaussian: Gaussian, x: Matrix) -> Vector:
+    constant = gaussian.log_determinant - x.shape[1] * LOG_TWO_PI
+    return (constant - gaussian.squared_distances(x)) / 2
 
 
 def _log_normaliser(prior: Quadratic) -> float:
@@ -223,6 +253,10 @@ def _log_normaliser(prior: Quadratic) -> float:
 def target_of(problem: Problem, posterior: Posterior, free_edges: bool = False) -> Target:
     if not isinstance(problem, Problem):
         raise InputError("The first argument must be the vb.Problem that was fitted.")
+    if isinstance(posterior, MixturePosterior):
+        if len(posterior.components) > 1:
+            return MixtureTarget(problem, posterior, free_edges)
+        posterior = posterior.components[0]
     if isinstance(posterior, FullPosterior):
         return FullTarget(problem, posterior, free_edges)
     if not isinstance(posterior, SubspacePosterior):
