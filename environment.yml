@@ -5,6 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - anywidget>=0.9.15
   - arviz-stats>=0.8
   - charset-normalizer>=3.3
   - h5py>=3.11
@@ -14,6 +15,7 @@ dependencies:
   - matplotlib-base>=3.10.7
   - numpy>=2.0
   - openpyxl>=3.1.3
+  - pillow>=10.1
   - scikit-fem>=12.0
   - scipy>=1.13
   - threadpoolctl>=3.5

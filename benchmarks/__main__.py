@@ -8,6 +8,7 @@ TABLES = (
     "speed",
     "factorisation",
     "explorers",
+    "dragging",
     "peer",
     "accuracy",
     "cayley",

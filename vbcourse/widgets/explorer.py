@@ -16,7 +16,7 @@ from vbcourse.widgets.reopening import display_with_still
 # A slider is 300 pixels wide with its label and readout, which leaves long ones no track. The busy
 # note waits before it shows, so that it does not flash at every step of a quick drag.
 STYLE = """<style>
-.vb-controls > .widget-hslider {width: auto; max-width: 100%}
+.vb-controls .widget-hslider {width: auto; max-width: 100%}
 .vb-controls .slider-container {flex: 0 1 auto; width: 200px; min-width: 60px}
 .vb-controls .widget-readout {flex: none; max-width: none; padding: 0 4px; text-align: left}
 .vb-note .widget-html-content {line-height: 1.5; min-height: 1.5em; position: relative}

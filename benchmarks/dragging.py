@@ -1,0 +1,28 @@
+"""How many pictures a second JupyterLab shows while d_Θ is dragged in the tour. Needs chromium."""
+
+import time
+
+from benchmarks.timing import table
+from tools.dragging import PAINTING, WATCH, grab, point_at, running, track
+
+SECONDS = 5.0
+CELLS = {
+    name: PAINTING.replace("explore_painting", name) for name in ("explore_painting", "explore")
+}
+
+
+def main() -> None:
+    rows = ((name, *_drag(cell)) for name, cell in CELLS.items())
+    table(["Explorer", "Pictures a second", "Blank frames"], rows)
+
+
+def _drag(cell: str) -> tuple[str, str]:
+    with running(cell) as page:
+        explorer = page.locator(".vb-live")
+        grab(slider := track(explorer, "number of directions"))
+        explorer.evaluate(WATCH)
+        start = time.perf_counter()
+        while (elapsed := time.perf_counter() - start) < SECONDS:
+            point_at(slider, abs(elapsed % 2 - 1))  # from end to end once a second
+        seen = page.evaluate("window.seen")
+    return f"{seen['pictures'] / elapsed:.0f}", str(seen["blanks"])
