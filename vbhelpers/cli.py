@@ -80,7 +80,7 @@ def _read(options: argparse.Namespace) -> measurements.DisplacementField:
     for file in filter(None, files):
         if file.expanduser().resolve() in results:
             raise InputError(f"The results would replace {file}. Name another folder.")
-    names = ("step", "pixel_size", "spacing", "deformed", "flip_v", "keep_all")
+    names = ("step", "pixel_size", "spacing", "deformed", "flip_v", "keep_all", "valid")
     return measurements.read_displacements(
         options.files[0] if len(files) == 1 else files,
         options.columns,
@@ -134,5 +134,6 @@ def _parser() -> argparse.ArgumentParser:
     add("--spacing", metavar="LENGTH", help="between the entries of a bare matrix, or DX,DY")
     add("--deformed", action="store_true", help="the positions are those after the deformation")
     add("--flip-v", action="store_true", help="reverse uy, if it is positive against y")
+    add("--valid", metavar="NAME=VALUE", help="keep only the points with this value, as in mask=1")
     add("--keep-all", action="store_true", help="drop no doubtful or wild points")
     return parser

@@ -1,5 +1,7 @@
 """One small field, saved in many ways, must always come back the same or be refused."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -59,6 +61,9 @@ LAYOUTS = {
     "thousands": table("x;y;ux;uy", SEMICOLONS, style="{:,.6f}"),
     "german thousands": german(table("x;y;ux;uy", SEMICOLONS, style="{:,.6f}")),
     "fortran": table("x y ux uy", SPACED, style="{:16.8E}").replace("E", "D"),
+    "negatives in brackets": re.sub(r"-([\d.]+)", r"(\1)", table()),
+    "trailing minus": re.sub(r"-([\d.]+)", r"\1-", table()),
+    "full width": table().translate(str.maketrans("0123456789.-", "０１２３４５６７８９．－")),
     "typographic minus": table().replace("-", "−"),
     "savetxt": table("# x y ux uy", SPACED, style="{:.18e}"),
     "savetxt with commas in the header": table("# x,y,ux,uy", SPACED),

@@ -16,6 +16,7 @@ for release in LISTS:
 # What CONTRIBUTING.md leaves out of the promise, and has gone. Only a constant may join this list.
 GONE = {
     "vbhelpers.files.containers": {"DEEPEST"},
+    "vbhelpers.files.sources": {"ROUGH"},
     "vbhelpers.forward.sensors": {"BATCH"},
     "vbhelpers.inference.full": {"DRAWS"},
     "vbhelpers.linalg.saddle": {"MOST_DELAYS"},

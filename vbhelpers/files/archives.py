@@ -12,14 +12,25 @@ import numpy as np
 from vbhelpers.arrays import Matrix
 from vbhelpers.errors import InputError
 from vbhelpers.files import steps
-from vbhelpers.files.columns import Table, Wanted, _table_of, choose, listed, unnamed
+from vbhelpers.files._vectors import _component_axis, split_vectors
+from vbhelpers.files.columns import (
+    Length,
+    Request,
+    Table,
+    Wanted,
+    _table_of,
+    choose,
+    listed,
+    unnamed,
+)
 from vbhelpers.files.containers import UNREAD, Array, Contents, list_contents
-from vbhelpers.files.matrices import grid_positions
-from vbhelpers.files.names import has_direction, is_deformed, is_motion, is_place, role, roles
+from vbhelpers.files.lost import _kind
+from vbhelpers.files.matrices import NO_DIRECTION, grid_positions
+from vbhelpers.files.names import has_direction, is_deformed, role, split_name
 from vbhelpers.files.tables import MAX_ROWS
-from vbhelpers.files.units import Length
 
 MAX_UNPACKED_BYTES = 500_000_000  # leaves room for the fit on a laptop
+MOST_SKIPPED = 3  # entries that a message names as not read; more would bury the cause
 WIDEST_TABLE = 40  # a lone array with more rows than this has a point in each row, however wide
 
 
@@ -46,46 +57,46 @@ def read_archive(
     contents = list_contents(content, MAX_UNPACKED_BYTES, suffices)
     # MATLAB's habit is to count steps along the last axis, and NumPy's along the first.
     habit = -1 if content.startswith(b"MATLAB") else 0
+    skipped = contents.passed_over[:MOST_SKIPPED]
     try:
-        table = _table(contents, columns, step, spacing, deformed, lone_name, habit)
+        table = _table(contents, Request(columns, step, spacing, deformed, lone_name), habit)
     except InputError as error:
-        causes = dict.fromkeys([*contents.passed_over[:3], str(error)])
-        raise InputError(" ".join(causes)) from error.__cause__
-    remarks = [
-        f"{steps.unlabelled(path).rpartition('.')[2]}: {' '.join(texts)}"
-        for path, texts in contents.texts
-        if "unit" in path.rpartition(".")[2].lower()
-    ]
-    return replace(table, remarks=remarks, notes=(*table.notes, *contents.passed_over[:3]))
+        raise InputError(" ".join(dict.fromkeys([*skipped, str(error)]))) from error.__cause__
+    # The struct or group that holds a unit may say what it is the unit of.
+    titles = [(" ".join(steps.unlabelled(p).split(".")[-2:]), texts) for p, texts in contents.texts]
+    remarks = [f"{title}: {' '.join(texts)}" for title, texts in titles if "unit" in title.lower()]
+    return replace(table, remarks=[*table.remarks, *remarks], notes=(*table.notes, *skipped))
 
 
-def _table(
-    contents: Contents,
-    wanted: Wanted | None,
-    step: int | None,
-    spacing: Length | None,
-    deformed: bool,
-    lone_name: str,
-    habit: int,
-) -> Table:
+def _table(contents: Contents, request: Request, habit: int) -> Table:
+    wanted, spacing = request.columns, request.spacing
     arrays = [array for array in contents.arrays if array.shape]
     if not arrays:
         cure = "" if contents.passed_over else " Save x, y, ux and uy as plain arrays."
         raise InputError(f"Found no arrays of numbers to read.{cure}")
-    paths, notes = steps.among_names([array.name for array in arrays], wanted, step)
+    paths, notes = steps.among_names([array.name for array in arrays], wanted, request.step)
     arrays = _shortened([a._replace(name=p) for a, p in zip(arrays, paths, strict=True) if p])
-    stepped = bool(notes)
-    if len(arrays) == 1 and len(arrays[0].shape) == 2 and not re.search(r":\d", str(wanted)):
-        if spacing is None:
-            return replace(_lone_table(arrays[0], contents), notes=tuple(notes), stepped=stepped)
-        if wanted is None and not has_direction(arrays[0].name):
-            arrays = [arrays[0]._replace(name=lone_name or arrays[0].name)]
-    arrays, wanted = _with_components(arrays, wanted)
-    names = [array.name for array in arrays]
+    arrays, stepped = _with_rows_along_x(arrays), bool(notes)
+    data = [array for array in arrays if not _kind(array.name, [])]  # all but masks and the like
+    if len(data) == 1 and not re.search(r":\d", str(wanted)):
+        (lone,) = data
+        if spacing is None and len(arrays) == 1 and len(lone.shape) == 2:
+            return replace(_lone_table(lone, contents), notes=tuple(notes), stepped=stepped)
+        if wanted is None and not has_direction(lone.name) and len(lone.shape) > 1:
+            if spacing is None:
+                raise InputError(f'"{lone.name}" {lone.shape} has no positions. Give --spacing.')
+            if request.component:
+                unit = lone.unit or split_name(lone.name)[1]
+                arrays[arrays.index(lone)] = lone._replace(name=request.component, unit=unit)
+            elif len(lone.shape) == 2 or _component_axis(lone.shape) is None:
+                raise InputError(NO_DIRECTION)
+            else:
+                wanted = lone.name
     if spacing is None and len(listed(wanted)) != 4:
         spacing = _stored_spacing(contents)
+    arrays, wanted, assumed = split_vectors(arrays, wanted, gridded=spacing is not None)
     try:
-        chosen = choose(names, wanted, deformed, placed=spacing is None)
+        chosen = choose(list(map(_label, arrays)), wanted, request.deformed, spacing is None)
     except InputError as error:
         raise InputError(f"{error} NAME:2 is the second column of an array.") from None
     for array in (arrays[index] for index in chosen if index is not None):
@@ -106,10 +117,11 @@ def _table(
     index = 0
     if axis is not None:
         where = f'along the {"last" if axis else "first"} axis of "{moved[0].name}"'
-        index, picked = steps.pick(moved[0].shape[axis], step, where)
+        where += ", unless they are the slices of a volume" * (len(shape) == 2)
+        index, picked = steps.pick(moved[0].shape[axis], request.step, where)
         notes += picked
     on_axes = len(x.shape) < len(shape)
-    if on_axes and x.shape == y.shape:
+    if on_axes and x.shape == y.shape and not any(moved[0].dimensions):
         notes.append("The grid is square, so its rows were assumed to run along x, as u[iy, ix].")
 
     def column(array: Array) -> Matrix:
@@ -128,10 +140,31 @@ def _table(
 
     # An array of another shape, or on the deformed grid, says nothing about these points.
     fits = [a.shape in (shape, moved[0].shape) and not is_deformed(a.name) for a in arrays]
-    names = [a.name if fits[i] or i in chosen else "" for i, a in enumerate(arrays)]
+    names = [_label(a) if fits[i] or i in chosen else "" for i, a in enumerate(arrays)]
+    masks = [array.name for array in arrays if "mask" in array.name.lower()]
+    if masks and not any("mask" in name.lower() for name in names):
+        notes.append(f'"{masks[0]}" was not used: its shape is not that of the field.')
     codes = [i for i, array in enumerate(arrays) if array.shape == shape and fits[i]]
-    stepped = stepped or axis is not None
+    notes, stepped = notes + assumed, stepped or axis is not None
     return Table(names, numbers, notes=tuple(notes), codes=codes, chosen=chosen, stepped=stepped)
+
+
+def _label(array: Array) -> str:
+    return f"{array.name} [{array.unit}]" if array.unit else array.name
+
+
+def _with_rows_along_x(arrays: list[Array]) -> list[Array]:
+    """Transpose the arrays whose named dimensions have x before y."""
+    axes = {a.dimensions[0]: a.name for a in arrays if len(a.dimensions) == 1 and role(a.name)}
+
+    def turned(array: Array) -> Array:
+        along = [role(axes.get(name, name), decorated=True) for name in array.dimensions]
+        if "x" not in along[:-1] or along[(i := along.index("x")) + 1] not in ("y", "z"):
+            return array
+        shape = (*array.shape[:i], array.shape[i + 1], array.shape[i], *array.shape[i + 2 :])
+        return array._replace(shape=shape, load=lambda: array.load().swapaxes(i, i + 1))
+
+    return list(map(turned, arrays))
 
 
 def _shortened(arrays: list[Array]) -> list[Array]:
@@ -155,52 +188,13 @@ def _lone_table(array: Array, contents: Contents) -> Table:
     values = array.load() if upright else array.load().T
     width = values.shape[1]
     names = next((texts for _, texts in contents.texts if len(texts) == width), unnamed(width))
-    return replace(_table_of(names, values), codes=range(width))
+    remarks = [f"unit: {array.unit or split_name(array.name)[1]}"]
+    return replace(_table_of(names, values), codes=range(width), remarks=remarks)
 
 
 def _require_few(points: int) -> None:
     if points > MAX_ROWS:
         raise InputError(f"The file is past the limit of {MAX_ROWS:,} points. Save fewer.")
-
-
-def _part(array: Array, name: str, axis: int, index: int) -> Array:
-    shape = tuple(map(int, np.delete(array.shape, axis)))
-    return Array(name, shape, lambda: array.load().take(index, axis))
-
-
-def _with_components(
-    arrays: list[Array], wanted: Wanted | None
-) -> tuple[list[Array], Wanted | None]:
-    """Split arrays of vectors into their components, and add the columns asked for as NAME:2."""
-    present = set(roles([array.name for array in arrays]))
-    found, items = [], listed(wanted)
-    for array in arrays:
-        name, shape = array.name, array.shape
-        axes = [axis for axis in (-1, 0, 1) if len(shape) > 1 and shape[axis] in (2, 3)]
-        has_sibling = re.sub("u", "v", name.lower()) in {
-            other.name.lower() for other in arrays if other is not array
-        }
-        is_vector = (is_motion(name) or is_place(name)) and not has_sibling
-        is_vector = is_vector and role(f"y {name}", decorated=True) in {"y", "uy"} - present
-        is_vector = is_vector or (name.lower() == "x" and "y" not in present)
-        is_vector = (is_vector or (name in items and len(items) < 4)) and bool(axes)
-        if is_vector and (name not in items or len(items) < 4):
-            stem = "position" if name.lower() == "x" else name
-            parts = [_part(array, f"{'xyz'[i]}_{stem}", axes[0], i) for i in range(shape[axes[0]])]
-            found += parts
-            if name in items:
-                at = items.index(name)
-                wanted = items = [*items[:at], parts[0].name, parts[1].name, *items[at + 1 :]]
-        else:
-            found.append(array)
-    for array in arrays:
-        for item in dict.fromkeys(items):
-            if match := re.fullmatch(rf"{re.escape(array.name)}:(\d+)", item):
-                axis = 0 if array.shape[0] < array.shape[-1] else -1
-                if len(array.shape) < 2 or not 1 <= int(match[1]) <= array.shape[axis]:
-                    raise InputError(f'There is no "{item}" in {array.shape}. Count from 1.')
-                found.append(_part(array, item, axis, int(match[1]) - 1))
-    return found, wanted
 
 
 def _stored_spacing(contents: Contents) -> float | None:

@@ -22,6 +22,7 @@ MISSING = re.compile(
     r"|[-–—?*.]+|#(n/a|nv|div/0!|[a-z]+[!?])",
     re.IGNORECASE,
 )
+_NARROW = str.maketrans("０１２３４５６７８９．＋－", "0123456789.+-")
 _TRUTH = {"true": 1.0, "yes": 1.0, "wahr": 1.0, "false": 0.0, "no": 0.0, "falsch": 0.0}
 # Infinite, so that a verdict has a sign in a status column and is no number in any other.
 _TRUTH |= dict.fromkeys(["ok", "good", "valid", "converged", "success"], np.inf)
@@ -40,7 +41,8 @@ def decode(content: bytes) -> str:
         text = content.decode(code_page(content), errors="replace")
     text = text.rstrip("\x1a").replace("\ufeff", "")  # an end-of-file mark, byte-order marks
     if re.search(r"[\x00-\x08\x0e-\x1b]", text):
-        raise InputError("The file is binary or damaged. Export CSV, .xlsx, .npz or .mat.")
+        raise InputError("The file holds binary data in an unknown format. Export CSV or .npz.")
+    text = text if text.isascii() else text.translate(_NARROW)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -116,6 +118,9 @@ def to_numbers(cells: Sequence[str], line_numbers: Sequence[int]) -> Vector:
 
 
 def _number(cell: str, decimal_mark: str) -> float | None:
+    # A spreadsheet may write a negative number as (1.5) or as 1.5-.
+    if negative := re.fullmatch(r"\((\d.*)\)|(\d.*)-", cell):
+        cell = "-" + (negative[1] or negative[2])
     if not NUMBER.fullmatch(cell):
         return np.nan if MISSING.fullmatch(cell) else _TRUTH.get(cell.lower())
     cell = cell.replace("−", "-").lower().replace("d", "e")  # Fortran writes 1.5D-03

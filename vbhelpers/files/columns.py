@@ -12,6 +12,7 @@ from vbhelpers.files import names as naming
 from vbhelpers.files.names import role, roles, split_name
 
 Wanted: TypeAlias = str | Sequence[str | int | None]
+Length: TypeAlias = float | str | Sequence[float]
 Chosen: TypeAlias = list[int | None]  # the indices of x, y, ux, uy, with None for what is absent
 MOST_LISTED = 40  # names in a message, and rivals for one role: more would fill the screen
 HAS_POSITIONS = "The file has positions of its own. Leave out --spacing."
@@ -38,6 +39,17 @@ class Table:
     blocks: Indices | None = None
     titled: bool = False
     stepped: bool = False
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user has said about a file. `component` is "ux" or "uy" for one of two files."""
+
+    columns: Wanted | None = None
+    step: int | None = None
+    spacing: Length | None = None
+    deformed: bool = False
+    component: str = ""
 
 
 def _table_of(names: Sequence[str], values: Matrix) -> Table:
@@ -83,6 +95,11 @@ def named_columns(names: Sequence[str], wanted: Wanted, placed: bool = True) -> 
 
 def recognised_columns(names: Sequence[str], deformed: bool = False, placed: bool = True) -> Chosen:
     """Return the indices of x, y, ux and uy, if the names leave no doubt about them."""
+    if not any(map(naming.is_motion, names)) and (
+        not placed or ["x"] in map(naming.words_of, names)
+    ):
+        # With the positions given otherwise, "axial" and "lateral" can only be displacements.
+        names = [f"shift {name}" if _is_direction(name) else name for name in names]
     plain, loose = roles(names), roles(names, decorated=True)
     moved = [naming.is_deformed(name) for name in names]
     unmoved = ["" if is_moved else one for one, is_moved in zip(loose, moved, strict=True)]
@@ -92,21 +109,19 @@ def recognised_columns(names: Sequence[str], deformed: bool = False, placed: boo
     tiers = [only_moved, plain, unmoved] if deformed else [plain, unmoved, only_moved]
     found = ((axis, _pairs(names, tier, "x", axis)) for tier in tiers for axis in "yz")
     second, positions = next(((axis, pairs) for axis, pairs in found if pairs), ("y", []))
-    along_beam = any(one == "uy" and "y" not in naming.words_of(name) for name, one in
-                     zip(names, loose, strict=True))  # fmt: skip
+    along_y = [name for name, one in zip(names, loose, strict=True) if one == "uy"]
+    along_beam = any("y" not in naming.words_of(name) for name in along_y)
     last = "uz" if second == "z" and ("uz" in loose or not along_beam) else "uy"
-    displacements = _displacements(names, [plain, unmoved], last, positions)
-
-    if not placed:
-        if positions:
-            raise InputError(HAS_POSITIONS)
-        positions = [[None, None]]
-    if not positions:
+    if not placed and positions:
+        raise InputError(HAS_POSITIONS)
+    if placed and not positions:
         raise refusal(
             "Found no position columns: export x and y as well, or give --spacing if each "
             "component is a matrix.",
             names,
         )
+    positions = positions or [[None, None]]
+    displacements = _displacements(names, [plain, unmoved], last, positions[0])
     choices = [first + last for first, last in product(positions, displacements)]
     if len(choices) > 1:
         choices = _preferred(names, choices)
@@ -115,8 +130,12 @@ def recognised_columns(names: Sequence[str], deformed: bool = False, placed: boo
     return choices[0]
 
 
+def _is_direction(name: str) -> bool:
+    return naming._has(name, "axial|ax|lateral|lat|horizontal|vertical")
+
+
 def _displacements(
-    names: Sequence[str], tiers: list[list[str]], second: str, positions: list[Chosen]
+    names: Sequence[str], tiers: list[list[str]], second: str, position: Chosen
 ) -> list[Chosen]:
     """Return the pairs that could be ux and uy, or else the single components."""
     speeds = [i for i, name in enumerate(names) if naming.is_velocity(name)]
@@ -136,16 +155,17 @@ def _displacements(
     for index in speeds:
         refuse_speed(names[index], split_name(names[index])[1])
         raise refusal(f'By its name, "{names[index]}" is a velocity. {_VELOCITY_CURE}', names)
-    place = ",".join(str(i + 1) for i in positions[0] if i is not None) if positions else "X,Y"
+    place = "".join(f"{index + 1}," for index in position if index is not None)
     for index, name in enumerate(names):
         if not naming.has_direction(name) and role(f"y {name}", decorated=True) == "uy":
             raise refusal(
                 f'"{name}" is one displacement component, and the file does not give its '
-                f"direction. Give --columns {place},{index + 1},- if it is ux, or "
-                f"{place},-,{index + 1} if it is uy, or give two files, that of ux first.",
+                f"direction. Give --columns {place}{index + 1},- if it is ux, or "
+                f"--columns={place}-,{index + 1} if it is uy, or give two files, that of ux first.",
                 names,
             )
-    raise refusal("Found no displacement columns: export ux and uy as well.", names)
+    other = ", or give --spacing if they are these matrices" * any(map(_is_direction, names))
+    raise refusal(f"Found no displacement columns: export ux and uy as well{other}.", names)
 
 
 def _pairs(names: Sequence[str], found: list[str], first: str, second: str) -> list[Chosen]:

@@ -6,10 +6,11 @@ import struct
 import warnings
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache, partial
+from itertools import compress
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple, NoReturn
 
@@ -17,12 +18,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vbhelpers.errors import InputError
+from vbhelpers.files._attributes import strings, unit_of, unpacked
 from vbhelpers.files.formats import DAMAGED, is_matlab_4, kind_of
 from vbhelpers.files.names import is_motion, role
 
 MOST_CELLS = 10_000  # a longer cell or struct array has an entry for each point, not each step
 CELL_BYTES = 200  # what Python needs for an entry of a cell array, even an empty one
 SMALL_BYTES = 20_000_000  # a struct up to this size is searched even if a field is at hand
+NETCDF_FILLS = {"h": -32767, "i": -2147483647}  # of integers that were never written
 UNREAD = (0,)  # the shape of an array that is known by its name alone
 
 
@@ -32,6 +35,8 @@ class Array(NamedTuple):
     name: str
     shape: tuple[int, ...]
     load: Callable[[], NDArray[Any]]
+    unit: str = ""
+    dimensions: tuple[str, ...] = ()  # the names of the axes, if the file gives them
 
 
 @dataclass
@@ -54,8 +59,10 @@ class Contents:
             )
         self.spent += size
 
-    def offer(self, name: str, shape: tuple[int, ...], size: int, load: Callable[[], Any]) -> None:
-        """List an array that takes `size` bytes once it is loaded."""
+    def offer(
+        self, name: str, shape: tuple[int, ...], size: int, load: Callable[[], Any], **more: Any
+    ) -> None:
+        """List an array that takes `size` bytes once it is loaded. `more` is as in `Array`."""
 
         @cache
         def unpack() -> NDArray[Any]:
@@ -66,8 +73,10 @@ class Contents:
                 raise InputError(f'"{name}" does not hold real numbers. Save its real part.')
             return array
 
+        is_long = [length != 1 for length in shape]
+        more["dimensions"] = tuple(compress(more.get("dimensions", ()), is_long))
         if math.prod(shape):
-            self.arrays.append(Array(name, tuple(n for n in shape if n != 1), unpack))
+            self.arrays.append(Array(name, tuple(compress(shape, is_long)), unpack, **more))
 
     def _pass_over(self, name: str, message: str) -> None:
         """Note what cannot be read. A field stays on the list, so that no other takes its place."""
@@ -96,9 +105,7 @@ class Contents:
             for number, entry in enumerate(entries, 1):
                 self.add(f"{name}{{{number}}}" if value.size > 1 else name, entry)
         elif value.dtype.kind in "US":
-            texts = value.ravel()[:MOST_CELLS].tolist()
-            texts = [t.decode(errors="replace") if isinstance(t, bytes) else t for t in texts]
-            self.texts.append((name, [text.strip() for text in texts]))
+            self.texts.append((name, strings(value.ravel()[:MOST_CELLS])))
         else:
             self.offer(name, value.shape, 0, lambda: value)
 
@@ -144,6 +151,8 @@ def list_contents(content: bytes, limit: int, suffices: Callable[[Contents], boo
                 _list_npy(contents, member.removesuffix(".npy"), partial(archive.open, member))
         elif kind == "mat":
             _list_mat(contents, content, suffices)
+        elif kind == "netcdf":
+            _list_netcdf(contents, content)
         else:
             import h5py
 
@@ -225,6 +234,26 @@ def _variables(content: bytes) -> Iterator[tuple[bytes, int]]:
         yield header + element, size
 
 
+def _list_netcdf(contents: Contents, content: bytes) -> None:
+    """NetCDF 3 is flat and never compressed. NetCDF 4 is HDF5."""
+    from scipy.io import netcdf_file
+
+    file = netcdf_file(io.BytesIO(content))
+    _list_units(contents, "", file._attributes)
+    for name, variable in file.variables.items():
+        attributes, fill = variable._attributes, NETCDF_FILLS.get(variable.typecode(), ())
+        load = partial(unpacked, variable.data, attributes, fill)
+        more = {"unit": unit_of(attributes), "dimensions": variable.dimensions}
+        if variable.typecode() != "c":
+            contents.offer(name, variable.shape, 0, load, **more)
+
+
+def _list_units(contents: Contents, name: str, attributes: Mapping[str, Any]) -> None:
+    """List the attributes that state the units of a whole file, group or table."""
+    keys = [key for key in attributes if "unit" in key.lower()]
+    contents.texts += [(f"{name}.{key}", strings(attributes[key])) for key in keys]
+
+
 def _list_hdf5(contents: Contents, name: str, node: Any, matlab: bool, seen: set[int]) -> None:
     """MATLAB 7.3 is HDF5 with the axes reversed, and with references for the entries of cells."""
     import h5py
@@ -237,9 +266,10 @@ def _list_hdf5(contents: Contents, name: str, node: Any, matlab: bool, seen: set
         return
     if isinstance(node, h5py.Group):
         seen.add(address)  # links and references can form a loop
+        _list_units(contents, name, node.attrs)
         for key, member in _members(node):
             _list_hdf5(contents, f"{name}.{key}".lstrip("."), member, matlab, seen)
-    elif not node.size:
+    elif not node.size or "not a netCDF variable" in str(node.attrs.get("NAME")):
         return
     elif h5py.check_ref_dtype(node.dtype):
         seen.add(address)
@@ -250,17 +280,21 @@ def _list_hdf5(contents: Contents, name: str, node: Any, matlab: bool, seen: set
         rows = lambda: np.array(["".join(map(chr, row)) for row in node[()].T])  # noqa: E731
         contents.search(name, node.nbytes, rows)
     elif h5py.check_string_dtype(node.dtype):
-        contents.search(
-            name, node.nbytes, lambda: np.array(node.asstr("utf-8", "replace")[()], str)
-        )
+        contents.search(name, node.nbytes, lambda: np.array(strings(node[()])))
     elif node.dtype.names:
+        _list_units(contents, name, node.attrs)
         contents.search(name, node.nbytes, lambda: node[()])
+    elif matlab:
+        contents.offer(name, node.shape[::-1], node.nbytes, lambda: node[()].T)
     else:
-        unit = node.attrs.get("units", node.attrs.get("unit"))
-        unit = unit.decode(errors="replace") if isinstance(unit, bytes) else unit
-        name += f" [{unit}]" if isinstance(unit, str) else ""
-        shape = node.shape[::-1] if matlab else node.shape
-        contents.offer(name, shape, node.nbytes, lambda: node[()].T if matlab else node[()])
+        # A mask uses the values 0, 1 and 255, so those never count as unwritten.
+        fill = () if node.dtype.itemsize == 1 or node.fillvalue in (0, 1) else node.fillvalue
+        unit = unit_of(node.attrs)
+        if not unit and node.parent != node.file:  # a group's unit holds for its members
+            unit = unit_of(node.parent.attrs, exactly=True)
+        axes = [PurePosixPath(axis[0].name).name if axis else axis.label for axis in node.dims]
+        load = lambda: unpacked(node[...], node.attrs, fill)  # noqa: E731
+        contents.offer(name, node.shape, node.nbytes, load, unit=unit, dimensions=axes)
 
 
 def _unreadable(node: Any) -> str:
@@ -275,6 +309,10 @@ def _unreadable(node: Any) -> str:
         return ""
     if node.is_virtual or node.external:
         return "a virtual dataset" if node.is_virtual else "stored in another file"
+    storage = node.id.get_create_plist()
+    filters = [storage.get_filter(index)[0] for index in range(storage.get_nfilters())]
+    if not all(map(h5py.h5z.filter_avail, filters)):
+        return "compressed with a plug-in for HDF5"
     if h5py.check_ref_dtype(node.dtype) and (node.size or 0) > MOST_CELLS:
         return "a cell array with too many entries"
     return "complex" if node.dtype.names == ("real", "imag") else ""

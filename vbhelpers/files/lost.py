@@ -1,14 +1,15 @@
 """The ways in which programs mark a point that they could not measure."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from vbhelpers.arrays import Mask, Matrix, Vector
 from vbhelpers.errors import InputError
-from vbhelpers.files.columns import Table
+from vbhelpers.files.cells import SAMPLE
+from vbhelpers.files.columns import Table, _find
 from vbhelpers.files.names import role, split_name
 from vbhelpers.files.steps import unlabelled
 
@@ -21,13 +22,18 @@ GOOD_SHARE = 0.25  # so many good matches make a column a correlation, even if m
 MOST_CODES = 8  # a status takes a few whole values, where a counter or a label takes many
 JUMP = 3  # steps between neighbours; a field that runs into a clamp is one step from zero
 INNER_SHARE = 0.1  # of zeros with only zeros around them: a line has none but at its corners
+CORNERS = 4  # of a clamped frame
+NEIGHBOURHOOD = 5  # a point of a grid and the four beside it
+PATCH = 9  # a point of a grid and the eight around it
+ROUGH = 0.5  # distance from the neighbours, over the spread: over 1 in noise, near 0 in a field
+SIDES = 2  # of a crack. More displacements at the origin are points that have no position.
 _MARKERS = {
     "sigma": "sigma|match",
-    "valid": "(is)?(valid|validity|ok|good|converged|success)(flag|mask)?|chc|roi.*mask",
-    "invalid": "(is)?(invalid|lost|bad|masked|outlier|failed)(flag|mask)?|flags",
+    "valid": "(is|mask)?(valid|validity|ok|good|converged|success)(flag|mask)?|chc|roi.*mask",
+    "invalid": "(is|mask)?(invalid|lost|bad|masked|outlier|failed)(flag|mask)?|flags",
     "highest": "returnstatus",  # 2 has converged and 1 ran out of steps, if there is a 2
     "one": "vectortype|typevector(original|filtered)?",  # 0 is masked and 2 interpolated
-    "status": r"roi|\w*(mask|flag|status|state|(error|exit|return)code)",
+    "status": r"roi|mask\w*|\w*(mask|flag|status|state|(error|exit|return)code)",
     "correlation": "z?ncc|czncc|quality|confidence",
     "cost": "c?z?nssd",
     "score": r"\w*([ck]orrelation|corrcoef)\w*|(peak|max|x)?corr(coeff?(icient)?|peak)?|cc|rho",
@@ -41,10 +47,12 @@ def is_real(values: Matrix) -> Mask:
     return np.abs(values) < HUGE
 
 
-def find_lost(table: Table, values: Matrix, keep_all: bool = False) -> tuple[Mask, list[str]]:
+def find_lost(
+    table: Table, values: Matrix, keep_all: bool = False, valid: str | None = None
+) -> tuple[Mask, list[str]]:
     """Return which rows of (x, y, ux, uy) are lost, and a sentence for each reason.
 
-    With `keep_all`, only the rows that hold no measurement at all are.
+    With `keep_all`, only the rows that hold no measurement at all are. `valid` is NAME=VALUE.
     """
     lost = np.zeros(len(values), dtype=bool)
     notes = []
@@ -56,40 +64,81 @@ def find_lost(table: Table, values: Matrix, keep_all: bool = False) -> tuple[Mas
 
     drop(~np.asarray(is_real(values).all(axis=1)), "an empty, NaN or infinite value")
     drop(_placeholders(values[:, 2:], ~lost), "a placeholder such as -9999")
-    markers = [] if keep_all else list(_markers(table, notes))
+    markers = {} if keep_all else dict(_markers(table, notes))
+    if valid is not None:
+        name, _, value = valid.rpartition("=")
+        if not name or not re.fullmatch(r"-?\d+(\.\d*)?|nan", value):
+            raise InputError(f"--valid needs a column and a number, as in mask=1, not {valid!r}.")
+        index = _find(table.names, name)
+        markers.pop(index, None)
+        drop(~_equal(table.numbers([index])[:, 0], float(value)), f'"{name}" other than {value}')
     unclear = []
-    for name, kind, column in markers:
+    for index, (kind, column) in markers.items():
         marked, reason = _marked(kind, column, ~lost)
-        drop(marked, f'"{name}" {reason}')
+        drop(marked, f'"{table.names[index]}" {reason}')
         if kind in ("status", "unknown") or (kind == "score" and not reason):
-            unclear.append((name, kind, column))
+            unclear.append((index, kind, column))
     blank = ~np.asarray(values.any(axis=1))
     drop(blank & (blank.sum() > 1), "zeros for both position and displacement")
+    piled = ~lost & ~values[:, :2].any(axis=1)
+    piled &= len(np.unique(values[piled], axis=0)) > SIDES
     if not keep_all:
         drop(_zero_filled(values, ~lost), "zeros that do not continue the field around them")
-    for name, kind, column in unclear:
-        left = np.unique(column[~lost])
-        if kind == "status" and set(left) == {0, 1}:
-            raise InputError(
-                f'"{name}" could mark either the valid or the lost points with 1. '
-                'Rename it "valid" or "invalid", or give --keep-all to keep every point.'
-            )
-        if len(left) > 1:
+    for index, kind, column in unclear:
+        name, left = table.names[index], np.unique(column[~lost])
+        option = f"--valid {name if re.fullmatch(r'[A-Za-z_.]+', name) else index + 1}"
+        if kind == "status" and len(left) == 2 and not np.nan_to_num(left).all():
+            parts = [_equal(column, value) for value in left]
+            is_sound = [_is_field(values[part], ~(lost | piled)[part]) for part in parts]
+            if set(is_sound) != {True, False}:
+                raise InputError(
+                    f'"{name}" could mark either the valid or the lost points. Say which value '
+                    f"marks the valid ones, with {option}={left[1]:g} or {option}={left[0]:g}."
+                )
+            bad = is_sound.index(False)
+            drop(parts[bad], f'"{name}" equal to {left[bad]:g}, where the values form no field')
+        elif len(left) > 1:
             notes.append(
                 f'"{name}" may be a status, but it was not understood. If it marks bad points, '
-                'remove them, or add a column "valid" with 0 for those and 1 for the rest.'
+                f"give {option}=N with the value that the good ones have."
             )
+    drop(piled & (np.sum(piled & ~lost) > 1), "(0, 0) in place of a position")
     if zeros := int(np.sum(~values[~lost, 2:].any(axis=1))):
         notes.append(f"Kept {zeros} point{'s' * (zeros > 1)} with a displacement of exactly zero.")
     return lost, notes
 
 
-def _markers(table: Table, notes: list[str]) -> Iterator[tuple[str, str, Vector]]:
-    """Yield the name, kind and values of each column that may say how good a point is."""
+def _equal(column: Vector, value: float) -> Mask:
+    return np.asarray(np.isnan(column) if np.isnan(value) else column == value)
+
+
+def _roughness(points: Matrix, values: Matrix) -> Vector:
+    """Return how far a sample of the values lie from the plane through their neighbours."""
+    some = slice(None, None, len(points) // SAMPLE + 1)
+    _, near = KDTree(points).query(points[some], k=range(2, min(PATCH, len(points)) + 1))
+    centre, mean = points[near].mean(axis=1)[:, None], values[near].mean(axis=1)[:, None]
+    slopes = np.linalg.pinv(points[near] - centre) @ (values[near] - mean)
+    expected = mean + (points[some, None] - centre) @ slopes
+    return np.asarray(np.linalg.norm(values[some] - expected[:, 0], axis=1))
+
+
+def _is_field(rows: Matrix, known: Mask) -> bool | None:
+    """Say whether the values beside x and y are known and smooth, or None if too few tell."""
+    if known.mean() < 0.5:
+        return False
+    if known.sum() < NEIGHBOURHOOD:
+        return None
+    points, values = np.hsplit(rows[known], [2])
+    spread = np.linalg.norm(values - np.median(values, axis=0), axis=1)
+    return bool(np.median(_roughness(points, values)) < ROUGH * np.median(spread))
+
+
+def _markers(table: Table, notes: list[str]) -> Iterator[tuple[int, tuple[str, Vector]]]:
+    """Yield the index, kind and values of each column that may say how good a point is."""
     for index, name in enumerate(table.names):
         if not name or index in (table.chosen or []):
             continue
-        kind = _kind(name, table)
+        kind = _kind(name, table.names)
         is_known = role(name, decorated=True) or "iteration" in name.lower()
         if not kind and (is_known or index not in table.codes):
             continue
@@ -101,15 +150,15 @@ def _markers(table: Table, notes: list[str]) -> Iterator[tuple[str, str, Vector]
             continue
         codes = np.unique(column[~np.isnan(column)])
         if codes.size and (kind or (len(codes) <= MOST_CODES and all(codes == np.round(codes)))):
-            yield name, kind or "unknown", column
+            yield index, (kind or "unknown", column)
 
 
-def _kind(name: str, table: Table) -> str:
+def _kind(name: str, names: Sequence[str]) -> str:
     path = unlabelled(name).split(".")
     for start in (-2, -1):  # the struct that an array is in may say what it is, as "roi" does
         words, unit = split_name(".".join(path[start:]))
         word = "".join(words).rstrip("%")
-        if word == "mask" and {"flags", "sig2noise"} & set(table.names):
+        if word == "mask" and {"flags", "sig2noise"} & set(names):
             return "invalid"  # OpenPIV writes these beside a mask in which 1 is bad
         for kind, forms in _MARKERS.items():
             if re.fullmatch(forms, word) and not (kind == "letter" and unit):
@@ -170,13 +219,12 @@ def _zero_filled(values: Matrix, valid: Mask) -> Mask:
     """
     zero: Mask = valid & ~values[:, 2:].any(axis=1)
     points, displacements = np.hsplit(values[valid & ~zero], 2)
-    neighbourhood = 5  # a point of a grid and the four beside it
-    if not zero.any() or len(points) < neighbourhood:
+    if not zero.any() or len(points) < NEIGHBOURHOOD:
         return np.zeros_like(valid)
     tree = KDTree(points)
-    _, near = tree.query(values[zero, :2], k=neighbourhood)
+    _, near = tree.query(values[zero, :2], k=NEIGHBOURHOOD)
     rim = near[:, 0]
-    _, around = tree.query(points[rim], k=neighbourhood)
+    _, around = tree.query(points[rim], k=NEIGHBOURHOOD)
     size = np.linalg.norm(displacements, axis=1)
     step = np.linalg.norm(displacements[around] - displacements[rim, None], axis=2).max(axis=1)
     jumps = size[rim] > JUMP * step
@@ -197,4 +245,4 @@ def _fills_an_area(zeros: Matrix, others: Matrix) -> bool:
         return False
     touching = triangles[(triangles >= len(zeros)).any(axis=1)]
     inner = np.setdiff1d(triangles, touching)
-    return len(inner) > max(INNER_SHARE * len(zeros), 4)  # a clamped frame has four corners
+    return len(inner) > max(INNER_SHARE * len(zeros), CORNERS)

@@ -8,15 +8,19 @@ import numpy as np
 from vbhelpers.arrays import Matrix
 from vbhelpers.errors import InputError
 from vbhelpers.files import cells
-from vbhelpers.files.columns import HAS_POSITIONS, Table, _table_of
+from vbhelpers.files.columns import HAS_POSITIONS, Length, Table, _table_of
 from vbhelpers.files.containers import Array
 from vbhelpers.files.names import role, split_name
 from vbhelpers.files.tables import text_lines
-from vbhelpers.files.units import Length, lengths
+from vbhelpers.files.units import lengths
 
 NO_POSITIONS = (
     "The file is one matrix of a single component, with no positions. Give the distance between "
     "its points with --spacing, and the files of both components if you have them, ux first."
+)
+NO_DIRECTION = (
+    "The matrix is one displacement component, and its name does not give the direction. "
+    "Give two files, that of ux first, with - for a component that was not measured."
 )
 
 
@@ -43,7 +47,8 @@ def component_name(title: str, component: str = "") -> str:
     if component and said == {"ux", "uy"} - {component} and {"v", "ux", "uy"} & set(words):
         raise InputError(f"By its name this is not {component}. Give the file of ux first.")
     component = component or (said.pop() if said in ({"ux"}, {"uy"}) else "")
-    return f"{component} [{unit}]" if component and unit else component
+    is_size = unit[:1].isdecimal() and not brackets  # of the specimen, as in "u_5mm"
+    return f"{component} [{unit}]" if component and unit and not is_size else component
 
 
 def read_matrix(content: bytes, name: str, spacing: Length) -> Table:
@@ -74,10 +79,7 @@ def read_matrix(content: bytes, name: str, spacing: Length) -> Table:
     values = cells.to_numbers([cell for _, row in rows for cell in row], numbers).reshape(-1, width)
     values, notes = _without_labels(values)
     if not name:
-        raise InputError(
-            "The matrix is one displacement component, and its name does not give the direction. "
-            "Give two files, that of ux first, with - for a component that was not measured."
-        )
+        raise InputError(NO_DIRECTION)
     axes, note = grid_positions(values.shape, spacing)
     columns = np.column_stack([*(axis.load().ravel() for axis in axes), values.ravel()])
     chosen = [0, 1, 2, None] if role(name) == "ux" else [0, 1, None, 2]

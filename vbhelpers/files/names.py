@@ -10,21 +10,28 @@ _SPELLINGS = {
     "m": "m|met(er|re)s?|м|米",
     "cm": "cm|[cz]entimet(er|re)s?|см|厘米",
     "mm": "mm|millimet(er|re)s?|мм|毫米|㎜",
-    "µm": "[uµμ]m|microns?|mi[ck]romet(er|re)s?|мкм|微米|㎛",
+    "µm": "[uµμ]m|mum|microns?|mi[ck]romet(er|re)s?|мкм|微米|㎛",
     "nm": "nm|nanomet(er|re)s?|нм|纳米",
     "in": "in|inch|inches",
     # Pixels per frame are what one pair of images moved by, whatever the time between them.
-    "pixel": r"(px|pix|pixels?|voxels?|vox)(/frame|/dt)?|пикс\w*|像素",
+    "pixel": r"(px|pix|pixels?|voxels?|vox)((/|[ _]per[ _])(frame|dt))?|пикс\w*|像素",
 }
 _LENGTH = "|".join(_SPELLINGS.values())
 _TIME = "[mµμu]?s|sec|second|min|h|с"
 _SPEED = rf"(?:{_LENGTH})(?:(?: ?/ ?|_|[ _]per[ _])(?:{_TIME})|[ .·*]?(?:{_TIME})(?:\^?-1|⁻¹))"
+# These are recognised only so that they are not passed over as if no unit had been given.
+_FOREIGN = "mils?|thou|ft|feet|foot|[dkp]m|å|angstroms?|[uµμ]in|wavelengths?|rad|radians?"
+# A unit is a word of its own. It keeps a factor or a divisor, and "in" is none before a word.
+_UNIT = re.compile(
+    rf"(?<![^\W\d_])(?:{_SPEED}|(?!in[\W_]+\w|^m[\W_])(?:\d[\d.]*)?(?:{_LENGTH}|{_FOREIGN})"
+    r"(?:(?:/|[ _]per[ _])[^\W\d_]+)?)(?![^\W\d_])"
+)
 
 _AXES = {"x": "x", "horizontal": "x", "lateral": "x", "lat": "x", "z": "z"}
 _AXES |= {"y": "y", "v": "y", "vertical": "y", "axial": "y", "ax": "y", "depth": "y"}
 MOTION = (
     "displacements?|displ?|disps|verschiebung(?:en)?|d[eé]placements?|deformation|shift|delta"
-    "|uv|[uvdδ]"
+    "|flow|warp|uv|[uvdδ]"
 )
 _PLACE = (
     "coordinates?|coords?|coor|koordinate|positions?|pos|location|points?|nodes?|grid|xy|image"
@@ -44,7 +51,7 @@ _OTHER = (
 
 def length_unit(text: str) -> str:
     """Return the usual spelling of a unit of length, or "" if `text` is none."""
-    text = text.strip("[]() ").lower()
+    text = text.strip("[]() ").lower().removeprefix("in ")
     return next((unit for unit, forms in _SPELLINGS.items() if re.fullmatch(forms, text)), "")
 
 
@@ -55,16 +62,18 @@ def is_speed(unit: str) -> bool:
 
 def split_name(name: str) -> tuple[list[str], str]:
     """Return the lower-case words of a name and its unit: "DispX [um]" gives disp, x and µm."""
-    unit = ""
-    brackets = re.search(r"[\[({（]([^\[({]*)[\])}）]$", name)
-    if brackets and brackets[1].lower() not in _AXES and not re.fullmatch("[0-3]", brackets[1]):
-        name, unit = name[: brackets.start()], brackets[1].strip(" -")
-    elif speed := re.search(rf"[ _,]({_SPEED})$", name.lower()):
-        name, unit = name[: speed.start()], speed[1]
-    words = re.findall(r"[^\W\d_]+|\d+|%", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())
-    if not unit and len(words) > 1 and length_unit(words[-1]):
-        unit = words.pop()
-    return words, length_unit(unit) or unit
+    units = []
+    for bracket in re.finditer(r"[\[({（]([^\[({]*?)[\])}）]", name):
+        if _UNIT.search(bracket[1].lower()):
+            units.append(bracket[1])
+            name = name.replace(bracket[0], " ")
+    text = re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower()
+    units = units or [match[0] for match in _UNIT.finditer(text)]
+    last = re.search(r"[\[({（]([^\[({]*)[\])}）]$", name)
+    if not units and last and last[1].lower() not in [*_AXES, *"0123"]:
+        return split_name(name[: last.start()])[0], last[1].strip(" -")  # a unit that is not known
+    words = re.findall(r"[^\W\d_]+|\d+|%", _UNIT.sub(" ", text))
+    return words, " and ".join(dict.fromkeys(length_unit(unit) or unit for unit in units))
 
 
 def words_of(name: str) -> list[str]:

@@ -13,12 +13,12 @@ import numpy as np
 from vbhelpers.arrays import Mask, Matrix
 from vbhelpers.errors import InputError
 from vbhelpers.files import steps
-from vbhelpers.files.columns import Table, Wanted
+from vbhelpers.files.columns import Length, Request, Table, Wanted
 from vbhelpers.files.field import DisplacementField
 from vbhelpers.files.lost import find_lost, is_real
 from vbhelpers.files.names import is_deformed, role, split_name
-from vbhelpers.files.sources import Request, joined, read_table
-from vbhelpers.files.units import Length, conversion
+from vbhelpers.files.sources import joined, read_table
+from vbhelpers.files.units import conversion
 from vbhelpers.files.volumes import refuse_volume
 
 File: TypeAlias = str | os.PathLike[str]
@@ -38,6 +38,7 @@ def read_displacements(
     deformed: bool = False,
     flip_v: bool = False,
     keep_all: bool = False,
+    valid: str | None = None,
 ) -> DisplacementField:
     """Return the valid points of a measurement file and their displacements.
 
@@ -51,6 +52,7 @@ def read_displacements(
     - `deformed` says that the positions are those after the deformation.
     - `flip_v` reverses uy, for a file in which it is positive against y.
     - `keep_all` keeps the points that a status, a correlation or a run of zeros marks as doubtful.
+    - `valid`, such as "mask=1", keeps only the points at which a column has that value.
 
     A file that could be read in two ways is refused: like every other fault, that raises an
     `InputError` which says what to do.
@@ -67,7 +69,7 @@ def read_displacements(
             parts.append(read_table(content, resolved, replace(request, component=component)))
     with _naming(" and ".join(map(str, files.values()))):
         table = parts[0] if len(parts) == 1 else joined(parts)
-        return _field(table, request, pixel_size, flip_v, keep_all)
+        return _field(table, request, pixel_size, flip_v, keep_all, valid)
 
 
 def _files(path: File | Sequence[File | None]) -> dict[str, File]:
@@ -110,7 +112,12 @@ def _content(path: Path) -> bytes:
 
 
 def _field(
-    table: Table, request: Request, pixel_size: Length | None, flip_v: bool, keep_all: bool
+    table: Table,
+    request: Request,
+    pixel_size: Length | None,
+    flip_v: bool,
+    keep_all: bool,
+    valid: str | None,
 ) -> DisplacementField:
     chosen = table.chosen or []
     taken = [index for index in chosen if index is not None]
@@ -128,9 +135,9 @@ def _field(
         values[:, 2:][:, is_empty] = 0
     rows, step_notes = steps.among_rows(table, chosen, values, request.step)
     one_step = replace(table, numbers=lambda indices: table.numbers(indices)[rows])
-    lost, lost_notes = find_lost(one_step, values[rows], keep_all)
-    if (valid := np.count_nonzero(~lost)) < MIN_POINTS:
-        cause = f"Too few valid points: {valid} of {len(lost)}, and {MIN_POINTS} are needed."
+    lost, lost_notes = find_lost(one_step, values[rows], keep_all, valid)
+    if (count := np.count_nonzero(~lost)) < MIN_POINTS:
+        cause = f"Too few valid points: {count} of {len(lost)}, and {MIN_POINTS} are needed."
         cure = "Export a load step with more points"
         has_more = np.sum(~find_lost(one_step, values[rows], keep_all=True)[0]) >= MIN_POINTS
         cure += ", or keep the doubtful ones with --keep-all." if has_more else "."

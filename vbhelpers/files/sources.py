@@ -1,38 +1,24 @@
 """From one file of any kind, or one for each component, to a table with its columns chosen."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, replace
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from vbhelpers.arrays import Matrix
 from vbhelpers.errors import InputError
 from vbhelpers.files import archives, steps
 from vbhelpers.files.cells import UNSAVED
-from vbhelpers.files.columns import Chosen, Table, Wanted, choose, refusal, unnamed
+from vbhelpers.files.columns import Chosen, Request, Table, choose, refusal, unnamed
 from vbhelpers.files.formats import kind_of
-from vbhelpers.files.lost import is_real
+from vbhelpers.files.lost import _is_field, is_real
 from vbhelpers.files.matrices import NO_POSITIONS, component_name, read_matrix
 from vbhelpers.files.names import is_motion, role
 from vbhelpers.files.tables import read_text
-from vbhelpers.files.units import Length
 from vbhelpers.files.workbooks import read_sheets
 
 STANDS_OUT = 2  # a position spreads this much more than its displacement, up to 50% strain
-ROUGH = 0.5  # distance from the neighbours' mean, over the spread: 1.1 in noise, near 0 in a field
-
-
-@dataclass(frozen=True)
-class Request:
-    """What the user has said about a file. `component` is "ux" or "uy" for one of two files."""
-
-    columns: Wanted | None = None
-    step: int | None = None
-    spacing: Length | None = None
-    deformed: bool = False
-    component: str = ""
 
 
 def read_table(content: bytes, path: Path, request: Request) -> Table:
@@ -43,9 +29,7 @@ def read_table(content: bytes, path: Path, request: Request) -> Table:
     if kind == "text":
         return _from_text(content, path.stem, request)
     name = component_name(path.stem, request.component) if request.spacing is not None else ""
-    table = archives.read_archive(
-        content, request.columns, request.step, request.spacing, request.deformed, name
-    )
+    table = archives.read_archive(content, *astuple(replace(request, component=name)))
     return table if table.chosen else _with_choice(table, request)
 
 
@@ -115,21 +99,14 @@ def _check_order(table: Table) -> None:
         first = values[:, 0]
         is_row_number = len(np.unique(first)) == len(first) and (first == np.round(first)).all()
         # In x, y, z, ux, uy the third column is often constant, and the fifth is a smooth field.
-        has_z = width > 4 and (not spread[2] or _is_field(values[:, :2], values[:, 4]))
+        fifth, known = values[:, -1], is_real(values[:, -1])
+        is_smooth = (fifth[known] % 1).any() and _is_field(values[:, [0, 1, -1]], known)
+        has_z = width > 4 and (not spread[2] or is_smooth)
         if not is_row_number and not has_z:
             return
     raise refusal(
         "The order of the columns cannot be told. For a matrix, give --spacing.", table.names
     )
-
-
-def _is_field(points: Matrix, column: Matrix) -> bool:
-    points, column = points[is_real(column)], column[is_real(column)]
-    if len(column) < 2 or (column == np.round(column)).all() or not np.ptp(column):
-        return False
-    _, nearest = KDTree(points).query(points, k=min(5, len(points)))
-    roughness = np.abs(column - column[nearest[:, 1:]].mean(axis=1))
-    return bool(np.median(roughness) < ROUGH * np.median(np.abs(column - np.median(column))))
 
 
 def joined(parts: Sequence[Table]) -> Table:

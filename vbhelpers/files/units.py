@@ -3,16 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TypeAlias
 
 import numpy as np
 
 from vbhelpers.arrays import Vector
 from vbhelpers.errors import InputError
-from vbhelpers.files.columns import Table, refuse_speed
-from vbhelpers.files.names import METRES, is_speed, length_unit, split_name
+from vbhelpers.files.columns import Length, Table, refuse_speed
+from vbhelpers.files.names import _FOREIGN, METRES, is_speed, length_unit, split_name
 
-Length: TypeAlias = float | str | Sequence[float]
 _SUBJECTS = {
     "position": r"co-?ord\w*|koord\w*|pos|positions?|positionen|locations?|grid|xy|x/y|[xy]",
     "displacement": r"disp|displ\w*|verschiebung\w*|d[eé]placements?|deformations?|u/?v|[uv]"
@@ -22,6 +20,7 @@ _SUBJECTS = {
     "other": r"strains?|size|window|subset|step|spacing|thickness|width|height|radius|scale|speed"
     r"|calibration|resolution|factor|conversion|error|sigma|accuracy|time|angle|force|[zw]",
 }
+_ABOUT_UNIT = re.compile(r"(?:units? *[:=,;]|(?:displ|pos|coord)\w*(?: are)?(?: in | ?\[))\W*(\w+)")
 
 
 def lengths(value: Length, option: str) -> tuple[Vector, str]:
@@ -53,12 +52,16 @@ def conversion(
     text = " ".join([*table.remarks, *names]).lower()
     if not units[2] and re.search("velocity (field|vector)", text) and "disp" not in text:
         notes.append("The file speaks of velocities. The fit needs displacements: check which.")
+    for line in table.remarks if not all(split_name(name)[1] for name in names) else []:
+        for match in _ABOUT_UNIT.finditer(line.lower()):
+            if not (length_unit(match[1]) or subject_of(match[1]) or "other" in dict(_marks(line))):
+                notes.append(f'"{match[0]}" may state a unit, but it was not understood.')
     if pixel_size is not None:
         sizes, unit = lengths(pixel_size, "--pixel-size")
-        in_pixels = [own in ("", "pixel") for own in units]
+        in_pixels = [own not in METRES for own in units]
         if not any(in_pixels):
             raise InputError(f"The file is in {units[0]}, not in pixels. Leave out --pixel-size.")
-        unit = unit or next((own for own in units if own not in ("", "pixel")), "")
+        unit = unit or next((own for own in units if own in METRES), "")
         factors = np.where(in_pixels, np.tile(sizes, 2), 1.0)
         units = [unit if pixels else own for own, pixels in zip(units, in_pixels, strict=True)]
         size = f"{sizes[0]:g} by {sizes[1]:g} {unit}".strip()
@@ -68,15 +71,16 @@ def conversion(
     if target and not all(units):
         notes.append(f"Columns that name no unit were assumed to be in {target}.")
     units = [unit or target for unit in units]
+    unknown = " and ".join(sorted(set(units) - {*METRES, "pixel", ""}))
     if len(set(units)) == 1:
+        notes += [f'The unit "{unknown}" was not understood, and not converted.'] * bool(unknown)
         return target, factors, notes
     if not set(units) <= set(METRES):
         found = ", ".join(f'"{name}" in {unit}' for name, unit in zip(names, units, strict=True))
-        unknown = " and ".join(sorted(set(units) - {*METRES, "pixel"}))
-        cure = f"Rename {unknown} to one of {', '.join(METRES)}" if unknown else "Give --pixel-size"
+        cure = f'"{unknown}" was not understood. Give its length with' if unknown else "Give"
         raise InputError(
-            f"The units cannot be converted into each other: {found}. {cure}, or choose other "
-            "columns with --columns."
+            f"The units cannot be converted into each other: {found}. {cure} --pixel-size, or "
+            "choose other columns with --columns."
         )
     notes += [f"Converted {unit} to {target}." for unit in sorted(set(units) - {target})]
     return target, factors * [METRES[unit] / METRES[target] for unit in units], notes
@@ -135,7 +139,8 @@ def _marks(line: str) -> Iterator[tuple[str, str]]:
     # Slashes and dots stay inside a word, which keeps paths and strains in mm/m from counting.
     words = [word.strip(".-") for word in re.findall(r"[\w/\\.^-]+|[,;)\]]", spaced)]
     for before, word, after in zip(["", *words], words, [*words[1:], ""], strict=False):
-        unit = word if is_speed(word) else length_unit(word)
+        is_foreign = before in ("in", "unit", "units") and re.fullmatch(_FOREIGN, word)
+        unit = word if is_speed(word) or is_foreign else length_unit(word)
         if not unit:
             if subject := subject_of(word):
                 yield subject, ""

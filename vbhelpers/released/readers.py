@@ -13,6 +13,7 @@ import numpy as np
 from vbhelpers.arrays import Matrix
 from vbhelpers.errors import InputError
 from vbhelpers.files import archives, tables
+from vbhelpers.files._vectors import split_vectors
 from vbhelpers.files.columns import Table
 from vbhelpers.files.containers import Array, list_contents
 from vbhelpers.files.names import length_unit
@@ -40,7 +41,7 @@ def read_archive(content: bytes, *options: Any, **named: Any) -> Table:
         arrays = [array for array in contents.arrays if array.shape and all(array.shape)]
         if options or named or not arrays:
             raise
-        arrays, _ = archives._with_components(archives._shortened(arrays), None)
+        arrays, _, _ = split_vectors(archives._shortened(arrays), None)
         names = [array.name for array in arrays]
         table = Table(names, lambda chosen: _side_by_side([arrays[index] for index in chosen]))
     stated = [texts for path, texts in contents.texts if re.search(r"(?i)(^|\.)units?$", path)]
