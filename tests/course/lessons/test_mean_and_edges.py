@@ -6,10 +6,39 @@ from functools import partial
 import numpy as np
 import pytest
 from scipy.linalg import cho_factor, cho_solve
+from scipy.optimize import minimize_scalar
 
 import vbhelpers as vb
 from vbcourse.lessons.mean_and_edges import checks as steps
-from vbcourse.lessons.mean_and_edges.explorers import explore
+from vbcourse.lessons.mean_and_edges.explorers import (
+    explore,
+    explore_gauss_newton,
+    explore_reweighting,
+    explore_smoothing,
+)
+
+
+def test_no_single_strength_does_as_well_as_reweighting():
+    move = explore_smoothing().move
+    tried = [move(strength=strength) for strength in np.logspace(-1, 3, 17)]
+    best = min(tried, key=lambda numbers: numbers["error"])
+    assert best["error"] == pytest.approx(0.17, abs=0.01)
+    assert move(strength=30)["edge"] < 1.6 / 2
+
+    move = explore_reweighting().move
+    assert np.ptp(move(rounds=1)["precisions"]) == 0
+    last = move(rounds=10)
+    assert last["error"] == pytest.approx(0.10, abs=0.005)
+    assert np.flatnonzero(last["precisions"] < 10).tolist() == [13, 25]  # the true edges
+
+
+def test_gauss_newton_finds_the_springs_peak_but_can_overshoot():
+    peak = minimize_scalar(lambda mu: 25 * (0.5 - np.exp(-mu)) ** 2 + mu**2, (0, 1)).x
+    move = explore_gauss_newton().move
+    assert abs(move(step=2)["mu"] - peak) < 0.01 < abs(move(step=1)["mu"] - peak)
+    far = move(start=2)
+    assert far["rise"] < 0 and far["mu"] < peak
+    assert move(step=5)["mu"] == pytest.approx(peak, abs=0.001)
 
 
 def test_mean_and_edges():
