@@ -3,14 +3,51 @@
 import numpy as np
 import pytest
 
+from vbcourse.lessons._example import fitted
 from vbcourse.lessons.stiefel_optimisation import checks as steps
-from vbcourse.lessons.stiefel_optimisation.explorers import explore
+from vbcourse.lessons.stiefel_optimisation.explorers import (
+    explore,
+    explore_descent,
+    explore_direction,
+    explore_sphere,
+)
+
+
+def test_the_film_of_the_descent_is_far_from_finished_after_a_hundred_steps():
+    explorer = explore_descent()
+    last, early, later = explorer.move(), explorer.move(frame=22), explorer.move(frame=34)
+    assert 100 < early["steps"] < 120 and 2 < early["cost"] < explorer.move(frame=0)["cost"] / 10
+    assert later["steps"] > 1000 and later["cost"] > 1.01
+    assert 1 <= last["cost"] < 1.1
+    np.testing.assert_allclose(last["basis"].T @ last["basis"], np.eye(9), atol=1e-6)
+    weakest = fitted(1e5)[1].basis[:, :20]
+    at_first, at_last = ((stage["basis"][:, 0] @ weakest) ** 2 for stage in (early, last))
+    assert at_first.max() < 0.7 < at_first.sum() and at_last[0] > 0.9
+
+
+def test_the_cheapest_and_dearest_directions_are_the_eigenvectors():
+    move = explore_direction().move
+    cheapest, dearest = move(angle=36), move(angle=126)
+    extremes = np.linalg.eigvalsh([[4, -3], [-3, 6]]) / 2
+    assert [cheapest["cost"], dearest["cost"]] == pytest.approx(extremes, abs=0.001)
+
+
+def test_every_step_length_stays_on_the_sphere_but_only_a_middling_one_arrives():
+    move = explore_sphere().move
+    short, good, long = (move(alpha=alpha) for alpha in (0.03, 0.15, 0.26))
+    assert [short["length"], good["length"], long["length"]] == pytest.approx([1, 1, 1])
+    assert good["f"] == pytest.approx(0.5, abs=0.001) and min(short["f"], long["f"]) > 0.9
+    assert np.all(long["path"][0, -5:] * long["path"][0, -6:-1] < 0)
 
 
 def test_stiefel_optimisation():
     move = explore().move
     short, good, long = (move(step=step) for step in (1e-6, 1e-4, 1e-2))
     assert 1 < good["barzilai_borwein"] < good["fixed"] < min(short["fixed"], long["fixed"])
+    assert long["fixed"] > short["fixed"]
+    assert (
+        min(move(step=step)["fixed"] for step in np.logspace(-5, -3, 9)) > good["barzilai_borwein"]
+    )
 
 
 def test_the_descent_reaches_the_smallest_eigenvalues_and_stays_there():
