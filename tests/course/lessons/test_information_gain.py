@@ -2,11 +2,29 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from vbcourse.lessons._example import fitted
 from vbcourse.lessons.information_gain import checks as steps
-from vbcourse.lessons.information_gain.explorers import explore
+from vbcourse.lessons.information_gain.explorers import explore, explore_divergence, explore_growth
 from vbcourse.lessons.variational_updates.checks import update_tau, update_theta
+
+
+def test_nine_directions_serve_the_widest_error_bar_and_fail_others():
+    move = explore_growth().move
+    nine, every = move(d_theta=9), move(d_theta=90)
+    assert nine["kept"][every["std"].argmax()] == pytest.approx(0.9, abs=0.01)
+    assert nine["kept"].min() < 0.1 and nine["kept"][66::11].max() < 0.6
+    assert every["kept"] == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("ratio", "quoted"), [(1, 0), (2, 0.15), (10, 3.3)])
+def test_the_divergence_is_the_average_over_the_prior(ratio, quoted):
+    expected = stats.norm.expect(
+        lambda x: stats.norm.logpdf(x) - stats.norm.logpdf(x, 0, ratio**-0.5)
+    )
+    assert explore_divergence().move(ratio=ratio)["divergence"] == pytest.approx(expected)
+    assert expected == pytest.approx(quoted, rel=0.03)
 
 
 def test_the_lessons_explorer_shows_the_share_of_the_data_alone():
@@ -17,6 +35,7 @@ def test_the_lessons_explorer_shows_the_share_of_the_data_alone():
         assert numbers["share"] == pytest.approx(0.73, abs=0.005)
     assert 8 < usual["largest_std"] / precise["largest_std"] < 14
     assert (usual["stop"], firm["stop"]) == (6, np.inf)
+    assert move(first_precision=0.1)["stop"] == 8
     assert (usual["largest_std"], tight["largest_std"]) == pytest.approx((0.13, 0.02), abs=0.005)
 
 

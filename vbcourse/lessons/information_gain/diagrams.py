@@ -17,9 +17,10 @@ HALF_WIDTH, HALF_HEIGHT = 0.35, 0.3
 def order_of_the_algorithm(last_question: str = "Has I\nconverged?") -> Figure:
     """Return the flowchart: the mean once, then a loop on F inside a loop on I."""
     figure, axes = panels()
-    figure.set_size_inches(9.5, 2.4)
+    figure.set_size_inches(9.5, 2.7)
     axes.set(xlim=(-0.5, 5.5), ylim=(-1.1, 1.1))
     axes.set_axis_off()
+    axes.set_title("Only the first box runs the forward model")
     arrow = {"arrowstyle": "-|>", "color": "k", "shrinkA": 0, "shrinkB": 0}
     for x, label in enumerate([*BOXES, last_question, "Stop"]):
         colour = "#fdd0a2" if x == 0 else "#deebf7"
