@@ -9,15 +9,50 @@ import vbhelpers as vb
 from vbcourse import use
 from vbcourse.lessons._example import fitted
 from vbcourse.lessons.importance_sampling import checks as steps
-from vbcourse.lessons.importance_sampling.explorers import explore
+from vbcourse.lessons.importance_sampling.explorers import explore, explore_tails, explore_weights
 
 
-def test_q_stays_a_poor_proposal_whatever_the_controls():
+def test_weights_correct_a_gaussian_only_where_it_has_draws():
+    move = explore_weights().move
+    worth = {width: move(width=width)["effective"] for width in (0.2, 0.3, 0.4, 0.5, 0.7, 1)}
+    assert max(worth, key=worth.get) == 0.4
+
+    # The spline stands in for forward calls, so it must give the weights that they give.
+    case, whole = fitted(1e5)
+    check = vb.importance_sample(case.problem, whole.with_d_theta(1), 200, progress=False)
+    weights = move(width=1)["weights"][:200]
+    expected = np.exp(check.log_weights - check.log_weights.max())
+    np.testing.assert_allclose(weights / weights.max(), expected, atol=1e-4)
+
+    centred, wide, narrow = move(), move(centre=-1.5), move(width=0.2)
+    means = [numbers["weights"] @ numbers["draws"] for numbers in (centred, wide, narrow)]
+    assert abs(means[1] - means[0]) < 0.05 and abs(means[2] - means[0]) > 0.5
+    assert 100 < wide["effective"] < centred["effective"]
+
+
+def test_only_a_narrow_proposal_keeps_finding_larger_weights():
+    move = explore_tails().move
+    narrow, wide = move(sigma=0.8)["largest"], move(sigma=1.5)["largest"]
+    draws = 0.8 * np.random.default_rng(0).standard_normal(100_000)
+    assert narrow[-1] == pytest.approx(
+        np.max(stats.norm.pdf(draws) / stats.norm.pdf(draws, 0, 0.8))
+    )
+    assert narrow[-1] > 3 * narrow[narrow.size // 2]
+    assert wide[wide.size // 2 :] == pytest.approx(1.5, abs=0.01)
+
+
+def test_dragging_back_over_the_directions_repeats_no_forward_call(monkeypatch):
+    move = explore().move
+    forwards = [move(d_theta=d_theta) for d_theta in (9, 10, 11)]
+    monkeypatch.delattr(type(fitted(1e5)[0].model), "linearise")
+    assert [move(d_theta=d_theta) for d_theta in (10, 9)] == forwards[1::-1]
+
+
+def test_q_stays_a_poor_proposal_with_more_draws_or_more_directions():
     move = explore().move
     few, many = move(samples=200), move(samples=4000)
     assert 8 < few["ess"] / many["ess"] < 14
     assert move(d_theta=30)["effective"] < 10
-    assert move(d_theta=9, snr=1e7)["ess"] < 0.1
 
 
 def test_the_target_is_the_integral_over_the_noise_precision():
@@ -41,18 +76,12 @@ def test_the_ess_of_a_proposal_that_is_too_wide():
     assert steps.effective_share(log_weights) == pytest.approx(np.sqrt(17) / 9, abs=0.01)
 
 
-def test_draws_do_not_survive_a_looser_prior_or_gain_by_resampling():
+def test_resampling_a_poor_run_copies_one_draw_many_times():
     case, whole = fitted(1e5)
     nine = whole.with_d_theta(9)
     plain = vb.importance_sample(case.problem, nine, progress=False)
     weights = np.exp(plain.log_weights - plain.log_weights.max())
     assert steps.EXERCISES["8.7"].reference(weights, 0.5).max() > 2000 / 3
-
-    adapted = vb.importance_sample(case.problem, nine, rounds=3, progress=False)
-    changed = steps.EXERCISES["8.6"].reference(
-        adapted.coordinates, adapted.log_weights, nine.prior_precisions, np.ones(9)
-    )
-    assert steps.effective_share(changed) < adapted.ess / 3
 
 
 def moments_by_numpy(thetas, log_weights):

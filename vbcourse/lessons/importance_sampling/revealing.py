@@ -3,6 +3,7 @@
 import numpy as np
 
 from vbcourse import panels, show
+from vbcourse.lessons._example import outline
 from vbcourse.lessons.importance_sampling.specimen import Specimen
 from vbhelpers import plots
 from vbhelpers.arrays import Vector
@@ -33,8 +34,9 @@ def compare_with_truth(
 
     figure, axes = panels(3)
     limits = (min(mean.min(), 0), max(mean.max(), truth.max()))
-    plots.field(axes[0], model, mean, "Your fit", limits=limits)
-    plots.field(axes[1], model, truth, "The truth, and your centre", limits=limits)
+    titled = {"Your fit": mean, "The truth, and your centre": truth}
+    plots.maps(axes[:2], model, titled, limits=limits)
+    outline(axes[0], model, truth)
     axes[1].plot(x, y, "rx", scalex=False, scaley=False)
     plots.field(axes[2], model, misses, "The error of your fit", "in sd of q")
     show(figure, "The fitted map, the true map, and each element's error in standard deviations.")
