@@ -11,8 +11,8 @@ from vbcourse.notebooks import CHECK_CALL
 PARAGRAPH = re.compile(r"(?:```.*?```|<details.*?</details>|.)+?(?=\n\n+\S|\Z)", re.DOTALL)
 SENTENCE_END = re.compile(r"(?:(?<=[^\d][.?!])|(?<=\S\d[.?!])|(?<=[.?!]\*\*)) (?=[A-Z*(])")
 
-# These sections, paragraphs and sentences explain how to work the notebook.
-SECTION = re.compile(r"#+ Your pieces")
+# These sections, paragraphs and sentences make sense only in a running notebook.
+SECTION = re.compile(r"#+ (?:Your pieces|Find the lump)")
 PARAGRAPH_OF_ADVICE = re.compile(r"not attempted yet|calls `use`|whose function it ran")
 ADVICE = re.compile(r"Shift\+Enter|[Dd]ouble-click|\*Your answer|cell runs by itself")
 ADVICE_TO_THE_END = re.compile(r"Run All")  # the rest of its paragraph elaborates on it

@@ -120,7 +120,7 @@ def _outlined(entry: str, blocks: list[Block], start: int) -> Slide:
 def _of_picture(picture: Block, blocks: list[Block]) -> Slide:
     """Return a slide with the first sentences under a figure, or else with its description."""
     after = next((block for block in blocks[picture.number :] if not block.html), picture)
-    words = [re.sub(r" \S+\(\)$", "", picture.text)]
+    words = [re.sub(r" explore\S*$", "", picture.text)]
     if picture.kind == "picture" and after.kind == "prose":
         whole = [text for text in sentences(after.text) if text.endswith((".", "?", ".**"))]
         words, rest = whole[:1] or words, whole[1:]
