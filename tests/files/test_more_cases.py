@@ -93,6 +93,7 @@ def test_each_case(name):
     "form",
     [
         *("{}_um_filt", "{} [um] smoothed", "{}(µm)_avg", "um_{}", "[um] {}", "{}MicronsRaw"),
+        *("{}_micro_m", "{} micro metres"),
         *("{} (um) (filtered)", "{}_um (filtered)", "{} in um filtered", "{} [in um]", "{}_UM_lp"),
     ],
 )
@@ -102,7 +103,7 @@ def test_a_unit_anywhere_in_a_name(save, form, kind):
     assert_holds(read(save(arrays, kind)))
 
 
-@pytest.mark.parametrize("form", ["{}_mil_filt", "{} [furlong]", "{} [10 um]", "{}_um_to_px"])
+@pytest.mark.parametrize("form", ["{}_mil_filt", "{} [furlong] raw", "{} [10 um]", "{}_um_to_px"])
 def test_a_unit_that_is_not_understood_is_reported(save, form):
     moved = {form.format("u"): 4 * U, form.format("v"): 4 * V}
     assert "not understood" in read(save({"x": X, "y": Y} | moved, "csv")).describe()
@@ -247,7 +248,24 @@ def test_a_vector_whose_layout_does_not_show(save, order, choice):
 
 
 def test_a_vector_that_fits_no_list_of_points_is_not_called_one_component(save):
-    offers(save({"x": X, "y": Y, "U": VALUES[:, 2:].ravel()}), r"shapes do not match.*\(162,\)")
+    flat, cause = {"U": VALUES[:, 2:].ravel()}, r"shapes do not match.*\(162,\)"
+    offers(save({"x": X, "y": Y} | flat), cause)
+    offers(save({"x": X[0], "y": Y[:, 0]} | flat), cause)
+    offers(save(flat), cause, "--spacing 2")
+
+
+def test_a_name_that_puts_y_first_is_not_read_as_ux_first(save):
+    path = save({"flow_yx": np.dstack([V, U])})
+    assert_holds(read(path, "--spacing 2 " + offers(path, "ambiguous", "--spacing 2")[1]))
+
+
+def test_a_component_without_a_unit_has_that_of_the_other(save):
+    assert_holds(read(save({"x_mm": X, "y": Y, "u_um": 1e3 * U, "v_filt": 1e3 * V})))
+
+
+@pytest.mark.parametrize("attribute", [{"missing_value": "none"}, {"valid_range": [1.0]}])
+def test_a_malformed_attribute_is_named(save, attribute):
+    offers(save(GRIDS, "h5", {"u": attribute}), f"attribute {min(attribute)} = .* not understood")
 
 
 @pytest.mark.parametrize(
@@ -260,6 +278,7 @@ def test_matrices_named_for_a_direction(save, names):
     offers(path, "--spacing")
     assert_holds(read(path, "--spacing 2"))
     assert_holds(read(save(matrices | {"x": X[0], "z": Y[:, 0]}, "mat")))
+    assert_holds(read(save(matrices | {"lateral_axis": X[0], "axial_axis": Y[:, 0]}, "mat")))
 
 
 def test_one_component_beside_other_matrices(save):

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from vbhelpers.errors import InputError
 from vbhelpers.files.names import length_unit, split_name
 
 
 def strings(value: Any) -> list[str]:
     """Return a text, or an array of them, as a list. Bytes that are not UTF-8 are Latin-1."""
     texts = []
-    for entry in np.ravel(value).tolist():
+    for entry in np.ravel(value).tolist() if getattr(value, "size", 1) else []:
         raw = entry if isinstance(entry, bytes) else str(entry).encode(errors="surrogateescape")
         text = raw.decode(errors="replace")
         texts.append((raw.decode("latin-1") if "\ufffd" in text else text).strip())
@@ -50,7 +51,11 @@ def unpacked(stored: NDArray[Any], attributes: Mapping[str, Any], fill: Any = ()
         return numbers % 256**stored.itemsize if is_unsigned else numbers
 
     def given(name: str, default: Any = ()) -> Any:
-        return attributes[keys[name]] if name in keys else default
+        value = attributes[keys[name]] if name in keys else default
+        is_misshapen = name == "validrange" and np.size(value) != 2
+        if name in keys and (is_misshapen or np.asarray(value).dtype.kind not in "iuf"):
+            raise InputError(f"The attribute {keys[name]} = {value} is not understood. Correct it.")
+        return value
 
     if stored.dtype.kind not in "iuf":
         return stored

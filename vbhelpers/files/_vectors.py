@@ -36,7 +36,8 @@ def split_vectors(
             found.append(array)
             continue
         if len(array.shape) > 2 and (gridded or is_motion(name)) and (name in items or not items):
-            if axis != -1 and (gridded or "flow" in name.lower()):
+            is_reversed = re.search("vu|yx", name.lower())
+            if is_reversed or (axis != -1 and (gridded or "flow" in name.lower())):
                 place = "" if gridded else "".join(f"{n}," for n in _positions(names))
                 raise InputError(
                     f'The order of the components in "{name}" {array.shape} is ambiguous. Give '
@@ -104,15 +105,20 @@ def _unravelled(
     length = max(flat.shape)
     fitting = {a.name: a for a in arrays if length in np.multiply(COMPONENTS, _count(a.shape))}
     places = asked[:-1] or _positions(list(fitting)) or list(filter(is_place, fitting))[:1]
-    if not places or not set(places) <= set(fitting):
+    is_listed = bool(places) and set(places) <= set(fitting)
+    is_listed = is_listed and all(_count(fitting[n].shape) in fitting[n].shape for n in places)
+    if not is_listed:
+        others = [array for array in arrays if array is not flat]
+        has_rival = any(length in other.shape or is_motion(other.name) for other in others)
+        if len(flat.shape) == 1 and not has_rival:
+            raise InputError(
+                f'The shapes do not match: "{flat.name}" {flat.shape} fits no list of points. Save '
+                "x and y as lists too, or ux and uy as matrices in the shape of the grid."
+            )
         return arrays, items
     points = np.column_stack([_upright(fitting[name].load()) for name in places])
-    if (count := len(points)) != _count(fitting[places[0]].shape):
-        raise InputError(
-            f'The shapes do not match: "{flat.name}" {flat.shape} lists several components for a '
-            "grid, in an order that is not known. Save ux and uy in the shape of the grid."
-        )
-    if points.shape[1] not in COMPONENTS:
+    count = _count(fitting[places[0]].shape)
+    if len(points) != count or points.shape[1] not in COMPONENTS:
         return arrays, items
     values = _upright(flat.load())
     layouts = {

@@ -84,7 +84,8 @@ def _table(contents: Contents, request: Request, habit: int) -> Table:
             return replace(_lone_table(lone, contents), notes=tuple(notes), stepped=stepped)
         if wanted is None and not has_direction(lone.name) and len(lone.shape) > 1:
             if spacing is None:
-                raise InputError(f'"{lone.name}" {lone.shape} has no positions. Give --spacing.')
+                cure = "Give --spacing, or name its columns with --columns NAME:1,NAME:2,…"
+                raise InputError(f'"{lone.name}" {lone.shape} has no positions. {cure}')
             if request.component:
                 unit = lone.unit or split_name(lone.name)[1]
                 arrays[arrays.index(lone)] = lone._replace(name=request.component, unit=unit)
@@ -98,7 +99,8 @@ def _table(contents: Contents, request: Request, habit: int) -> Table:
     try:
         chosen = choose(list(map(_label, arrays)), wanted, request.deformed, spacing is None)
     except InputError as error:
-        raise InputError(f"{error} NAME:2 is the second column of an array.") from None
+        hint = " NAME:2 is the second column of an array." * ("--columns" in str(error))
+        raise InputError(f"{error}{hint}") from None
     for array in (arrays[index] for index in chosen if index is not None):
         if array.shape == UNREAD:
             array.load()  # raises, with the reason

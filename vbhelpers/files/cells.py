@@ -11,10 +11,13 @@ import numpy as np
 from vbhelpers.arrays import Vector
 from vbhelpers.errors import InputError
 from vbhelpers.files.code_pages import code_page
+from vbhelpers.files.formats import HEAD
 
 SEPARATORS = ("\t", ";", "|", ",", " ")  # the last two also occur inside cells
 SAMPLE = 500  # lines, spread over a file, from which its layout is judged
 FEWEST_NUMBERS = 3  # in a line of data: x, y and one component
+QUOTED = 40  # characters of a cell that a message shows, which keeps it to a line
+ZERO_SHARE = 1 / 3  # of the bytes: UTF-16 has a zero in half of those of digits, UTF-8 in none
 UNSAVED = "#UNSAVED!"  # stands for a formula in a workbook that holds no value for it
 NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’\s]*([eEdD][-+−]?\d+)?")
 MISSING = re.compile(
@@ -51,8 +54,8 @@ def _encoding(content: bytes) -> str:
         return "utf-32"
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    start = content[:1000]  # without a mark, UTF-16 shows by a zero in every other byte
-    if start.count(0) > len(start) / 3:
+    start = content[:HEAD]
+    if start.count(0) > ZERO_SHARE * len(start):
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     return "utf-8"
 
@@ -103,8 +106,8 @@ def to_numbers(cells: Sequence[str], line_numbers: Sequence[int]) -> Vector:
     if None in point and None in comma:
         index = min(point, comma, key=lambda values: values.count(None)).index(None)
         raise InputError(
-            f'Line {line_numbers[index]} has "{cells[index][:40]}", which is not a number written '
-            "like the others. Correct it, or leave the cell empty if the point is lost."
+            f'Line {line_numbers[index]} has "{cells[index][:QUOTED]}", which is not a number '
+            "written like the others. Correct it, or leave the cell empty if the point is lost."
         )
     commas = [index for index, cell in enumerate(cells) if "," in cell]
     if None in point or None in comma or not commas:

@@ -10,6 +10,7 @@ CODE_PAGES = (
     *("cp874", "cp932", "gb18030", "cp949", "cp950", "cp850", "cp866", "koi8_r", "mac_roman"),
 )
 SAMPLE_LINES = 100  # a header and its preamble; remarks on every row add nothing
+SAMPLE_BYTES = 2000  # of a line: the names of a hundred columns
 
 
 def code_page(content: bytes) -> str:
@@ -20,7 +21,7 @@ def code_page(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
     lines = [line for line in content.splitlines() if not line.isascii()]
-    sample = b"\n".join(line[:2000] for line in lines[:SAMPLE_LINES])
+    sample = b"\n".join(line[:SAMPLE_BYTES] for line in lines[:SAMPLE_LINES])
     scores = {page: _sense(sample, page) for page in CODE_PAGES}
     best = [page for page in CODE_PAGES if scores[page] == max(scores.values())]
     # Western text has its accents one at a time, where other scripts fill whole words.

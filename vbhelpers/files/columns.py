@@ -1,12 +1,13 @@
 """A table of named columns, and which of them are x, y, ux and uy."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from typing import TypeAlias
 
-from vbhelpers.arrays import Indices, Matrix
+from vbhelpers.arrays import Indices, Matrix, Vector
 from vbhelpers.errors import InputError
 from vbhelpers.files import names as naming
 from vbhelpers.files.names import role, roles, split_name
@@ -15,6 +16,7 @@ Wanted: TypeAlias = str | Sequence[str | int | None]
 Length: TypeAlias = float | str | Sequence[float]
 Chosen: TypeAlias = list[int | None]  # the indices of x, y, ux, uy, with None for what is absent
 MOST_LISTED = 40  # names in a message, and rivals for one role: more would fill the screen
+LONGEST_NAME = 60  # characters of a name in a message, which keeps it to a line
 HAS_POSITIONS = "The file has positions of its own. Leave out --spacing."
 _VELOCITY_CURE = "Export displacements, or multiply by the time between the two images."
 
@@ -50,10 +52,22 @@ class Request:
     spacing: Length | None = None
     deformed: bool = False
     component: str = ""
+    pixel_size: Length | None = None
+    flip_v: bool = False
+    keep_all: bool = False
+    valid: str | None = None
 
 
 def _table_of(names: Sequence[str], values: Matrix) -> Table:
     return Table(names, lambda chosen: values[:, list(chosen)].astype(float))
+
+
+def _others(table: Table, is_wanted: Callable[[str], object]) -> Iterator[tuple[str, Vector]]:
+    """Yield the numeric columns with wanted names, apart from those of the field itself."""
+    for index, name in enumerate(table.names):
+        if index not in (table.chosen or []) and is_wanted(name):
+            with suppress(InputError):
+                yield name, table.numbers([index])[:, 0]
 
 
 def unnamed(count: int) -> list[str]:
@@ -95,9 +109,8 @@ def named_columns(names: Sequence[str], wanted: Wanted, placed: bool = True) -> 
 
 def recognised_columns(names: Sequence[str], deformed: bool = False, placed: bool = True) -> Chosen:
     """Return the indices of x, y, ux and uy, if the names leave no doubt about them."""
-    if not any(map(naming.is_motion, names)) and (
-        not placed or ["x"] in map(naming.words_of, names)
-    ):
+    has_x = any(role(name) == "x" and not _is_direction(name) for name in names)
+    if not any(map(naming.is_motion, names)) and (has_x or not placed):
         # With the positions given otherwise, "axial" and "lateral" can only be displacements.
         names = [f"shift {name}" if _is_direction(name) else name for name in names]
     plain, loose = roles(names), roles(names, decorated=True)
@@ -131,7 +144,8 @@ def recognised_columns(names: Sequence[str], deformed: bool = False, placed: boo
 
 
 def _is_direction(name: str) -> bool:
-    return naming._has(name, "axial|ax|lateral|lat|horizontal|vertical")
+    is_position = naming.is_place(name) or naming._has(name, "axis")
+    return naming._has(name, "axial|ax|lateral|lat|horizontal|vertical") and not is_position
 
 
 def _displacements(
@@ -221,7 +235,7 @@ def refuse_speed(name: str, unit: str) -> None:
 
 def refusal(cause: str, names: Sequence[str]) -> InputError:
     """Return an error that also lists the columns, and says how to choose among them."""
-    shown = [f'"{name[:60]}"' for name in names if name]
+    shown = [f'"{name[:LONGEST_NAME]}"' for name in names if name]
     found = ", ".join(shown[:MOST_LISTED]) + ", …" * (len(shown) > MOST_LISTED)
     if list(names) == unnamed(len(names)):
         found = f"{len(names)} columns and no header that names them"

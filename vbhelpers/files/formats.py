@@ -16,6 +16,7 @@ _EXPORT = "Export x, y, ux and uy as CSV."
 _ARRAYS = "If it holds displacements, load them with {} and save them with numpy.savez."
 _IMAGES = "If it is a picture, measure the displacements with an image correlation program first."
 HEAD = 1000  # bytes, which hold every signature below
+IEEE_CODES = 2000  # from here on, the type codes of MATLAB 4 are for the numbers of a VAX or Cray
 _NOT_READ = {
     rb".{128}DICM": ("a DICOM file", f"{_IMAGES} {_ARRAYS.format('pydicom')}"),
     rb"II[*+]\0|MM\0[*+]": ("a TIFF file", f"{_IMAGES} {_ARRAYS.format('tifffile')}"),
@@ -67,10 +68,11 @@ def kind_of(content: bytes) -> str:
 
 def is_matlab_4(content: bytes) -> bool:
     """Version 4 has no signature: it opens with a type code, a shape, a flag and a name."""
-    for order in "<>" if len(content) > 20 else "":
+    start = struct.calcsize("<5I")
+    for order in "<>" if len(content) > start else "":
         code, _, _, imaginary, length = struct.unpack_from(f"{order}5I", content)
-        name = content[20 : 20 + min(length, 100)]
-        if code < 2000 and imaginary < 2 and re.fullmatch(rb"[ -~]+\0", name):
+        name = content[start : start + min(length, HEAD)]
+        if code < IEEE_CODES and imaginary < 2 and re.fullmatch(rb"[ -~]+\0", name):
             return True
     return False
 

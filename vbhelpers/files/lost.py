@@ -19,6 +19,10 @@ MIN_CORRELATION = 0.7  # below it, the two patches share less than half of their
 MAX_COST = 2 * (1 - MIN_CORRELATION)  # the same match as a normalised sum of squared differences
 GOOD_CORRELATION = 0.9  # typical of a sound measurement, which a cost of 0.2 is too
 GOOD_SHARE = 0.25  # so many good matches make a column a correlation, even if most points failed
+BEST = 0.9  # the quantile of the scores that shows their scale, even if most points failed
+LEAST_PERCENT = 50  # no good match scores less as a percentage, and no cost comes near it
+OUTLYING = 2  # a placeholder is so many times any real value, or it may be one itself
+TYPICAL = 0.75  # the quantile of a field's size that the steps of pure noise exceed
 MOST_CODES = 8  # a status takes a few whole values, where a counter or a label takes many
 JUMP = 3  # steps between neighbours; a field that runs into a clamp is one step from zero
 INNER_SHARE = 0.1  # of zeros with only zeros around them: a line has none but at its corners
@@ -124,7 +128,7 @@ def _roughness(points: Matrix, values: Matrix) -> Vector:
 
 def _is_field(rows: Matrix, known: Mask) -> bool | None:
     """Say whether the values beside x and y are known and smooth, or None if too few tell."""
-    if known.mean() < 0.5:
+    if not np.median(known):  # most are lost
         return False
     if known.sum() < NEIGHBOURHOOD:
         return None
@@ -200,16 +204,16 @@ def _judge(kind: str, known: Vector) -> str:
 
 
 def _full_marks(correlations: Vector) -> int:
-    """Return 100 if the best tenth of the matches look like percentages, and otherwise 1."""
-    return 100 if 50 < np.quantile(correlations, 0.9) <= 100 else 1
+    """Return 100 if the best matches look like percentages, and otherwise 1."""
+    return 100 if LEAST_PERCENT < np.quantile(correlations, BEST) <= 100 else 1
 
 
 def _placeholders(displacements: Matrix, valid: Mask) -> Mask:
-    """Return the rows with a round value that is more than twice any real displacement."""
+    """Return the rows with a round value that is far beyond any real displacement."""
     sizes = np.abs(displacements)
     suspect = np.isin(sizes, PLACEHOLDERS)
     largest_real = sizes[valid][~suspect[valid]].max(initial=0)
-    return np.asarray((suspect & (sizes > 2 * largest_real)).any(axis=1))
+    return np.asarray((suspect & (sizes > OUTLYING * largest_real)).any(axis=1))
 
 
 def _zero_filled(values: Matrix, valid: Mask) -> Mask:
@@ -228,10 +232,10 @@ def _zero_filled(values: Matrix, valid: Mask) -> Mask:
     size = np.linalg.norm(displacements, axis=1)
     step = np.linalg.norm(displacements[around] - displacements[rim, None], axis=2).max(axis=1)
     jumps = size[rim] > JUMP * step
-    if jumps.mean() > 0.5:
+    if np.median(jumps) == 1:  # most do
         return zero
     if (displacements != np.round(displacements)).any():  # in whole pixels, zero is a usual value
-        is_noise = np.median(step) > np.quantile(size, 0.75)
+        is_noise = np.median(step) > np.quantile(size, TYPICAL)
         if is_noise or _fills_an_area(values[zero, :2], points[np.unique(near)]):
             return zero
     zero[zero] = jumps

@@ -8,10 +8,10 @@ from functools import lru_cache
 METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "nm": 1e-9, "in": 0.0254}
 _SPELLINGS = {
     "m": "m|met(er|re)s?|м|米",
-    "cm": "cm|[cz]entimet(er|re)s?|см|厘米",
-    "mm": "mm|millimet(er|re)s?|мм|毫米|㎜",
-    "µm": "[uµμ]m|mum|microns?|mi[ck]romet(er|re)s?|мкм|微米|㎛",
-    "nm": "nm|nanomet(er|re)s?|нм|纳米",
+    "cm": "cm|[cz]enti[ _-]?met(er|re)s?|см|厘米",
+    "mm": "mm|milli[ _-]?met(er|re)s?|мм|毫米|㎜",
+    "µm": "[uµμ]m|m[uy]m|microns?|mi[ck]ro[ _-]?m(et(er|re)s?)?|мкм|微米|㎛",
+    "nm": "nm|nano[ _-]?met(er|re)s?|нм|纳米",
     "in": "in|inch|inches",
     # Pixels per frame are what one pair of images moved by, whatever the time between them.
     "pixel": r"(px|pix|pixels?|voxels?|vox)((/|[ _]per[ _])(frame|dt))?|пикс\w*|像素",
@@ -69,9 +69,10 @@ def split_name(name: str) -> tuple[list[str], str]:
             name = name.replace(bracket[0], " ")
     text = re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower()
     units = units or [match[0] for match in _UNIT.finditer(text)]
-    last = re.search(r"[\[({（]([^\[({]*)[\])}）]$", name)
-    if not units and last and last[1].lower() not in [*_AXES, *"0123"]:
-        return split_name(name[: last.start()])[0], last[1].strip(" -")  # a unit that is not known
+    # Whatever stands in square brackets, or in any brackets at the end, is meant as a unit.
+    other = re.search(r"\[([^\W\d][^\[]*?)\]|[\[({（]([^\[({]*)[\])}）]$", name)
+    if not units and other and (unit := other[1] or other[2]).lower() not in [*_AXES, *"0123"]:
+        return split_name(name.replace(other[0], " "))[0], unit.strip(" -")
     words = re.findall(r"[^\W\d_]+|\d+|%", _UNIT.sub(" ", text))
     return words, " and ".join(dict.fromkeys(length_unit(unit) or unit for unit in units))
 

@@ -10,10 +10,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from vbhelpers.arrays import Mask, Matrix
+from vbhelpers.arrays import Indices, Mask, Matrix, Vector
 from vbhelpers.errors import InputError
 from vbhelpers.files import steps
-from vbhelpers.files.columns import Length, Request, Table, Wanted
+from vbhelpers.files.columns import Length, Request, Table, Wanted, _others
 from vbhelpers.files.field import DisplacementField
 from vbhelpers.files.lost import find_lost, is_real
 from vbhelpers.files.names import is_deformed, role, split_name
@@ -60,7 +60,7 @@ def read_displacements(
     if step is not None and not isinstance(step, Integral):
         raise InputError(f"`step` must be a whole number, not {step!r}.")
     files = _files(path)
-    request = Request(columns, step, spacing, deformed)
+    request = Request(columns, step, spacing, deformed, "", pixel_size, flip_v, keep_all, valid)
     parts = []
     for component, file in files.items():
         with _naming(file):
@@ -68,8 +68,7 @@ def read_displacements(
             content = _content(resolved)
             parts.append(read_table(content, resolved, replace(request, component=component)))
     with _naming(" and ".join(map(str, files.values()))):
-        table = parts[0] if len(parts) == 1 else joined(parts)
-        return _field(table, request, pixel_size, flip_v, keep_all, valid)
+        return _field(parts[0] if len(parts) == 1 else joined(parts), request)
 
 
 def _files(path: File | Sequence[File | None]) -> dict[str, File]:
@@ -111,22 +110,14 @@ def _content(path: Path) -> bytes:
     )
 
 
-def _field(
-    table: Table,
-    request: Request,
-    pixel_size: Length | None,
-    flip_v: bool,
-    keep_all: bool,
-    valid: str | None,
-) -> DisplacementField:
+def _field(table: Table, request: Request) -> DisplacementField:
     chosen = table.chosen or []
     taken = [index for index in chosen if index is not None]
     measured = [index is not None for index in chosen]
     names = ["" if index is None else table.names[index] for index in chosen]
     # An absent component borrows the name, and so the unit, of the other.
-    unit, factors, unit_notes = conversion(
-        table, [name or table.names[taken[-1]] for name in names], pixel_size
-    )
+    borrowed = [name or table.names[taken[-1]] for name in names]
+    unit, factors, unit_notes = conversion(table, borrowed, request.pixel_size)
     found = table.numbers(taken)
     values = np.zeros((len(found), 4))
     values[:, measured] = found
@@ -135,7 +126,7 @@ def _field(
         values[:, 2:][:, is_empty] = 0
     rows, step_notes = steps.among_rows(table, chosen, values, request.step)
     one_step = replace(table, numbers=lambda indices: table.numbers(indices)[rows])
-    lost, lost_notes = find_lost(one_step, values[rows], keep_all, valid)
+    lost, lost_notes = find_lost(one_step, values[rows], request.keep_all, request.valid)
     if (count := np.count_nonzero(~lost)) < MIN_POINTS:
         cause = f"Too few valid points: {count} of {len(lost)}, and {MIN_POINTS} are needed."
         cure = "Export a load step with more points"
@@ -143,9 +134,9 @@ def _field(
         cure += ", or keep the doubtful ones with --keep-all." if has_more else "."
         raise InputError(" ".join([cause, *lost_notes, cure]))
 
-    values = values[rows][~lost] * factors * [1, 1, 1, -1 if flip_v else 1]
+    values = values[rows][~lost] * factors * [1, 1, 1, -1 if request.flip_v else 1]
     notes = [*table.notes, *step_notes, *unit_notes, *lost_notes]
-    notes += ["Reversed the sign of uy."] * flip_v
+    notes += ["Reversed the sign of uy."] * request.flip_v
     notes += _depth_notes(one_step, values[:, :2] / factors[:2], lost)
     distinct = np.unique(values, axis=0)
     if twice := len(values) - len(distinct):
@@ -156,12 +147,8 @@ def _field(
     field = DisplacementField(points, displacements, tuple(names), unit, int(lost.sum()))
     if field.components != "both":
         own, other = ("ux", "uy") if field.components == "x" else ("uy", "ux")
-        why = (
-            f"{other} is zero or empty everywhere"
-            if all(measured)
-            else f"no column was taken as {other}"
-        )
-        notes.append(f"Only {own} was measured: {why}.")
+        why = "is zero or empty everywhere" if all(measured) else "has no column"
+        notes.append(f"Only {own} was measured: {other} {why}.")
     return replace(field, notes=tuple(notes))
 
 
@@ -182,30 +169,21 @@ def _undeformed(
 def _straightens(points: Matrix, moved: Matrix, digits: int) -> bool:
     """Say whether `moved` needs half as many grid lines as `points`, which chance never gives."""
     tolerance = 2 * 10.0**-digits * np.abs(points).max()
-    old, new = (_grid_lines(one, tolerance) for one in (points, moved))
-    is_fewer = 2 * (new.max(axis=0) + 1).sum() <= (old.max(axis=0) + 1).sum()
-    return bool(is_fewer) and len(np.unique(new, axis=0)) == len(points)
+    old, new = ([_grid_lines(axis, tolerance) for axis in one.T] for one in (points, moved))
+    before, after = (np.sum(np.max(lines, axis=1) + 1) for lines in (old, new))
+    return bool(2 * after <= before) and np.unique(new, axis=1).shape[1] == len(points)
 
 
-def _grid_lines(points: Matrix, tolerance: float) -> Matrix:
-    """Return for each coordinate its rank among those of its axis that can be told apart."""
-    order = np.argsort(points, axis=0)
-    ordered = np.take_along_axis(points, order, axis=0)
-    ranks = np.empty_like(points)
-    gaps = np.diff(ordered, axis=0, prepend=ordered[:1])
-    np.put_along_axis(ranks, order, np.cumsum(gaps > tolerance, axis=0), axis=0)
-    return ranks
+def _grid_lines(coordinates: Vector, tolerance: float) -> Indices:
+    """Return for each coordinate its rank among those that can be told apart."""
+    ordered = np.sort(coordinates)
+    return np.searchsorted(ordered[1:][np.diff(ordered) > tolerance], coordinates, side="right")
 
 
 def _depth_notes(table: Table, points: Matrix, lost: Mask) -> list[str]:
     """Warn of a stereo measurement whose surface is far from the plane that will be fitted."""
-    for index, name in enumerate(table.names):
-        if index in (table.chosen or []) or role(name) != "z":
-            continue
-        try:
-            depth = table.numbers([index])[~lost, 0]
-        except InputError:
-            continue
+    for name, column in _others(table, lambda name: role(name) == "z"):
+        depth = column[~lost]
         known = is_real(depth)
         refuse_volume(points[known], depth[known], name)
         if known.any() and np.ptp(depth[known]) > FLAT * np.ptp(points, axis=0).min():

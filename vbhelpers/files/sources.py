@@ -1,7 +1,7 @@
 """From one file of any kind, or one for each component, to a table with its columns chosen."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +29,9 @@ def read_table(content: bytes, path: Path, request: Request) -> Table:
     if kind == "text":
         return _from_text(content, path.stem, request)
     name = component_name(path.stem, request.component) if request.spacing is not None else ""
-    table = archives.read_archive(content, *astuple(replace(request, component=name)))
+    table = archives.read_archive(
+        content, request.columns, request.step, request.spacing, request.deformed, name
+    )
     return table if table.chosen else _with_choice(table, request)
 
 
@@ -111,35 +113,26 @@ def _check_order(table: Table) -> None:
 
 def joined(parts: Sequence[Table]) -> Table:
     """Return one table from that of ux and that of uy, which must have the same points."""
-    choices = [part.chosen or [] for part in parts]
-    has = sorted([index is not None for index in chosen[2:]] for chosen in choices)
-    if has != [[False, True], [True, False]]:
+    first, second = parts
+    own, other = ([index for index in part.chosen or [] if index is not None] for part in parts)
+    has_ux = [(part.chosen or [])[2] is not None for part in parts]
+    if len(own) != 3 or len(other) != 3 or has_ux[0] == has_ux[1]:
         raise InputError("Two files must hold one component each: ux, and then uy. Give one file.")
-    places = [
-        part.numbers([index for index in chosen[:2] if index is not None])
-        for part, chosen in zip(parts, choices, strict=True)
-    ]
-    units = [
-        [part.names[index or 0] for index in chosen[:2]]
-        for part, chosen in zip(parts, choices, strict=True)
-    ]
-    if not np.array_equal(places[0], places[1], equal_nan=True) or units[0] != units[1]:
+    places = first.numbers(own[:2]), second.numbers(other[:2])
+    is_alike = [first.names[i] for i in own[:2]] == [second.names[i] for i in other[:2]]
+    if not np.array_equal(*places, equal_nan=True) or not is_alike:
         raise InputError(
             f"The two components are not at the same points ({len(places[0])} and "
             f"{len(places[1])}). Export both for the same region, in the same order and unit."
         )
-    first, second = parts
     offset = len(first.names)
+    moved = [own[2], offset + other[2]]
 
     def numbers(indices: Sequence[int]) -> Matrix:
         return np.hstack(
             [first.numbers([i]) if i < offset else second.numbers([i - offset]) for i in indices]
         )
 
-    chosen = [
-        own if own is not None or other is None else other + offset
-        for own, other in zip(*choices, strict=True)
-    ]
     return replace(
         first,
         names=[*first.names, *second.names],
@@ -147,5 +140,5 @@ def joined(parts: Sequence[Table]) -> Table:
         notes=tuple(dict.fromkeys(first.notes + second.notes)),
         remarks=[*first.remarks, *second.remarks],
         codes=[*first.codes, *(offset + index for index in second.codes)],
-        chosen=chosen,
+        chosen=[*own[:2], *(moved if has_ux[0] else moved[::-1])],
     )

@@ -4,12 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from vbhelpers.arrays import Mask, Matrix, Vector
 from vbhelpers.errors import InputError
-from vbhelpers.files.columns import Table, Wanted, listed, named_columns
+from vbhelpers.files.columns import Table, Wanted, _others, listed, named_columns
 from vbhelpers.files.names import is_motion, role, split_name
 
 STEP_WORDS = "(?:load|time)?[ _]?step|frame|stage|stufe|increment"
@@ -78,11 +79,12 @@ def among_rows(
     )
     # A crack repeats the points along a line. Load steps repeat most of them.
     repeated = bool(len(counts)) and bool(np.median(counts) > 1)
-    keys, where = _step_column(table, chosen, repeated)
+    table = replace(table, chosen=list(chosen))
+    keys, where = _step_column(table, repeated)
     if keys is None and table.blocks is not None and (repeated or table.titled):
         keys, where = table.blocks.astype(float), "in tables with repeated points or headings"
     if keys is None and repeated:
-        _refuse_volume(table, chosen, values)
+        _refuse_volume(table, values[:, :2])
         if counts.min() == counts.max():
             turns = np.empty(len(place))
             turns[np.argsort(place, kind="stable")] = np.tile(range(counts[0]), len(counts))
@@ -97,28 +99,21 @@ def among_rows(
     return keys == steps[index], notes
 
 
-def _step_column(
-    table: Table, chosen: Sequence[int | None], repeated: bool
-) -> tuple[Vector | None, str]:
+def _step_column(table: Table, repeated: bool) -> tuple[Vector | None, str]:
     """Return the column that numbers the steps. A time may also be that of a scan."""
-    forms = STEP_WORDS + "|time|t|load|force" * repeated
-    for index, name in enumerate(table.names):
-        word = " ".join(split_name(name)[0])
-        if index not in chosen and re.fullmatch(f"({forms})( (id|no|nr|number|index))?", word):
-            with suppress(InputError):
-                column = table.numbers([index])[:, 0]
-                steps = np.unique(column[np.isfinite(column)])
-                if 1 < len(steps) <= len(column) / 2:
-                    return column, f'with "{name}" from {steps[0]:g} to {steps[-1]:g}'
+    forms = f"({STEP_WORDS}{'|time|t|load|force' * repeated})( (id|no|nr|number|index))?"
+    for name, column in _others(table, lambda n: re.fullmatch(forms, " ".join(split_name(n)[0]))):
+        steps = np.unique(column[np.isfinite(column)])
+        if 1 < len(steps) <= len(column) / 2:  # a step has two points or more
+            return column, f'with "{name}" from {steps[0]:g} to {steps[-1]:g}'
     return None, ""
 
 
-def _refuse_volume(table: Table, chosen: Sequence[int | None], values: Matrix) -> None:
-    for index, name in enumerate(table.names):
-        if index not in chosen and role(name) == "z":
-            points = np.column_stack([values[:, :2], table.numbers([index])])
-            if len(np.unique(points, axis=0)) > len(np.unique(points[:, :2], axis=0)):
-                raise InputError(
-                    f'The points are not in one x-y plane: several differ only in "{name}". '
-                    "Export one slice, and name its axes with --columns if they are not x and y."
-                )
+def _refuse_volume(table: Table, points: Matrix) -> None:
+    for name, depth in _others(table, lambda name: role(name) == "z"):
+        in_space = np.column_stack([points, depth])
+        if len(np.unique(in_space, axis=0)) > len(np.unique(points, axis=0)):
+            raise InputError(
+                f'The points are not in one x-y plane: several differ only in "{name}". '
+                "Export one slice, and name its axes with --columns if they are not x and y."
+            )

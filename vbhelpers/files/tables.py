@@ -21,6 +21,9 @@ from vbhelpers.files.units import subject_of
 MAX_ROWS = 1_000_000  # over ten times what a fit uses, and under a minute to read
 MAX_LINE_LENGTH = 20_000  # a thousand columns; longer lines make the patterns slow
 HEADER_LINES = 100  # the header is among the first or the last so many lines of a preamble
+COLUMNS = 4  # x, y, ux and uy: a row with fewer cells cannot be taken for a whole point
+USUAL_ROWS = 8  # so many rows show how many digits a column usually has
+DROPPED_ZEROS = 2  # trailing zeros that a format such as %g often leaves out
 _COMMENT = re.compile(r'\s*"?(#+|%+|!+|//+|\*\*+) *')
 _STUMP = re.compile(r"[-+]?[\d.,]*([eE][-+]?\d*)?")  # the start of a number
 _SUMMARY = re.compile(r"(mean|average|median|min|max|sum|total|std|mittelwert)[a-z .]*:?", re.I)
@@ -130,7 +133,7 @@ def _row(number: int, line: str, separator: str) -> Row:
     if cells.NUMBER.fullmatch(first):
         is_data = True
     elif cells.MISSING.fullmatch(first):  # a lost point, unless it is a rule or a comment
-        is_data = len(found) >= 4 and all(map(cells._is_value, found))
+        is_data = len(found) >= COLUMNS and all(map(cells._is_value, found))
         is_data = is_data and not re.fullmatch(r"[-\s|,;]+|\*.*", line)
     else:  # a label, as in "P17, 1.0, 2.0, …"
         is_data = sum(map(bool, map(cells.NUMBER.fullmatch, found))) >= 2
@@ -142,7 +145,7 @@ def _row(number: int, line: str, separator: str) -> Row:
 def _header(rows: list[Row], run: list[Row], separator: str) -> tuple[Row | None, list[str]]:
     """Return the line above `run` that best names its columns, and the names."""
     widest = max(row.filled for row in run)
-    width = mode(row.filled for row in run if row.filled >= min(4, widest))
+    width = mode(row.filled for row in run if row.filled >= min(COLUMNS, widest))
     room = max(row.width for row in run)
     above = [row for row in rows if row.number < run[0].number and not row.is_data]
     labelled = _is_labelled(run, separator)
@@ -151,18 +154,18 @@ def _header(rows: list[Row], run: list[Row], separator: str) -> tuple[Row | None
         for names in _ways_to_name(row.text, separator, width):
             stems = [unlabelled(name) for name in names]
             known = len(set(roles(stems, decorated=width <= len(names) <= room)) - {""})
-            if len(names) == width - 1 and known >= 4 and labelled:
+            if len(names) == width - 1 and known >= COLUMNS and labelled:
                 names = ["", *names]  # R and pandas may leave the row labels without a name
             fits = width <= len(names) <= room
             plain = not _COMMENT.match(row.text) and not any(map(length_unit, names))
             is_sentence = "in" in names  # "x and y in mm, u and v in um"
-            if (known >= 4 and not is_sentence) or (fits and (known >= 2 or plain)):
-                candidates.append(((min(known, 4), fits, row.number), row, names))
+            if (known >= COLUMNS and not is_sentence) or (fits and (known >= 2 or plain)):
+                candidates.append(((min(known, COLUMNS), fits, row.number), row, names))
     if candidates:
         _, best, names = max(candidates, key=lambda candidate: candidate[0])
         return next(row for row in above if row.text == best.text), names
     first = [cell for cell in cells.split(run[0].text, separator) if cell]
-    counts_up = len(run) > 1 and len(first) >= 4 and first == list(map(str, range(len(first))))
+    counts_up = first == list(map(str, range(max(len(first), COLUMNS)))) and len(run) > 1
     return run[0] if counts_up else None, unnamed(width)  # pandas numbers unnamed columns
 
 
@@ -234,10 +237,10 @@ def _blocks(rows: list[Row], header: Row | None) -> tuple[list[list[Row]], bool]
                 width = blocks[0][0].width
                 if all(r.width < width for r in below if r.is_data and r.number >= run[0].number):
                     break  # a narrower table of totals
+                quoted = strays[0].text.strip()[: cells.QUOTED]
                 raise InputError(
-                    f"Line {strays[0].number} interrupts the table with "
-                    f'"{strays[0].text.strip()[:40]}". Keep one table in the file, and start '
-                    "comments with #."
+                    f'Line {strays[0].number} interrupts the table with "{quoted}". '
+                    "Keep one table in the file, and start comments with #."
                 )
         blocks.append(run)
     return blocks, titled
@@ -256,8 +259,7 @@ def _check_widths(body: list[Row], width: int, spaced: bool) -> None:
         raise _truncated(last, "Export or copy the file again.")
     expected = width if spaced or max(widths) < width else usual
     for row in body:
-        # Up to three cells cannot be taken for a whole point, so such a row is merely lost.
-        if row.filled > width or 3 < row.width < expected:
+        if row.filled > width or COLUMNS <= row.width < expected:
             raise InputError(
                 f"Line {row.number} has {row.width} cells but the table has {width} columns. "
                 "Give every row the same cells, with a separator that is not the decimal mark."
@@ -271,11 +273,10 @@ def _check_ending(last: Row, body: list[Row], separator: str) -> None:
         if last.width <= 2 and _STUMP.fullmatch(cells.split(last.text, separator)[-1]):
             raise _truncated(last, cure)
         return
-    # Eight rows show how many digits are usual, and %g often drops one or two trailing zeros.
     endings = [cells.split(row.text, separator)[-1] for row in body[-cells.SAMPLE :]]
     *others, decimals = [len(re.sub(r"^[-+]?\d*", "", cell)) for cell in endings]
-    if len(others) >= 8 and decimals not in others and _STUMP.fullmatch(endings[-1]):
-        slack = 0 if len(set(others)) == 1 else 2
+    if len(others) >= USUAL_ROWS and decimals not in others and _STUMP.fullmatch(endings[-1]):
+        slack = 0 if len(set(others)) == 1 else DROPPED_ZEROS
         if decimals < median(others) - slack:
             raise _truncated(last, cure)
 
@@ -289,7 +290,7 @@ def _with_units(names: list[str], row: Row, separator: str) -> list[str]:
     units = cells.split(_COMMENT.sub("", row.text, count=1), separator)
     known = sum(bool(length_unit(unit) or is_speed(unit)) for unit in units)
     is_sentence = any(subject_of(w) not in ("", "length") for w in re.findall(r"\w+", row.text))
-    if known < 2 or len(units) < min(4, len(names)) or is_sentence:
+    if known < 2 or len(units) < min(COLUMNS, len(names)) or is_sentence:
         return names
     if separator == " " and len(units) != len(names):
         raise InputError(

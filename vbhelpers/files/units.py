@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -26,28 +27,23 @@ _ABOUT_UNIT = re.compile(r"(?:units? *[:=,;]|(?:displ|pos|coord)\w*(?: are)?(?: 
 def lengths(value: Length, option: str) -> tuple[Vector, str]:
     """Return the lengths along x and y, and their unit, from 0.5, (0.5, 0.1) or "0.5,0.1mm"."""
     text = ",".join(map(str, np.ravel(value)))
-    match = re.fullmatch(r"(.*[\d.])\s*([^\W\d]*)", text.strip())
-    try:
-        pair = np.broadcast_to(np.array(match[1].split(",") if match else [], dtype=float), 2)
-    except ValueError:
-        pair = np.zeros(2)
-    if (
-        not match
-        or not (0 < pair.min() <= pair.max() < np.inf)
-        or (match[2] and not length_unit(match[2]))
-    ):
-        raise InputError(
-            f"{option} must be a positive length such as 0.05 or 0.05mm, or two for x and y such "
-            f"as 0.3,0.02mm, not {value!r}."
-        )
-    return pair, length_unit(match[2])
+    numbers, unit = re.split(r"\s*(?=[^\W\d]*$)", text.strip(), maxsplit=1)
+    with suppress(ValueError):
+        pair = np.broadcast_to(np.array(numbers.split(","), dtype=float), 2)
+        if 0 < pair.min() <= pair.max() < np.inf and (not unit or length_unit(unit)):
+            return pair, length_unit(unit)
+    raise InputError(
+        f"{option} must be a positive length such as 0.05 or 0.05mm, or two for x and y such "
+        f"as 0.3,0.02mm, not {value!r}."
+    )
 
 
 def conversion(
     table: Table, names: Sequence[str], pixel_size: Length | None
 ) -> tuple[str, Vector, list[str]]:
     """Return the unit of x, the factors that bring each column to it, and what was done."""
-    units = _column_units(table, names)
+    x, y, ux, uy = _column_units(table, names)
+    units = [x or y, y or x, ux or uy, uy or ux]  # the components of a vector share a unit
     factors, notes = np.ones(4), []
     text = " ".join([*table.remarks, *names]).lower()
     if not units[2] and re.search("velocity (field|vector)", text) and "disp" not in text:
