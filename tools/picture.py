@@ -54,7 +54,7 @@ def _settled_picture(explorer: Locator) -> Image.Image:
         explorer.page.wait_for_timeout(STEP)
         explorer.page.wait_for_function(f"{IDLE} && !document.querySelector('.vb-busy')")
         before, now = now, explorer.screenshot()
-    return Image.open(io.BytesIO(now)).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
+    return Image.open(io.BytesIO(now)).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
 
 
 if __name__ == "__main__":

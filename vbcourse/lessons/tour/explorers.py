@@ -2,13 +2,16 @@
 
 import ipywidgets as widgets
 import numpy as np
+from matplotlib.colors import LogNorm
 
 from vbcourse import Explorer, Frame, d_theta_slider, panels, snr_slider
-from vbcourse.lessons._example import COLOUR_LIMITS, example, fitted, rms
+from vbcourse.lessons._example import COLOUR_LIMITS, example, fitted, outline, rms
 from vbcourse.lessons.tour.painting import explore_painting
 from vbhelpers.plots import Cut, FieldMap
 
 __all__ = ["explore", "explore_painting", "explore_patterns"]
+
+SD_LIMITS = (0.005, 1.0)
 
 
 def explore_patterns() -> Explorer:
@@ -48,7 +51,10 @@ def explore() -> Explorer:
     _, model, truth, _ = example()
     figure, axes = panels(3)
     mean = FieldMap(axes[0], model, "The mean finds the lump", "ln E", COLOUR_LIMITS)
-    std = FieldMap(axes[1], model, "How unsure it is", "sd of ln E")
+    std = FieldMap(axes[1], model, "How unsure it is", "sd of ln E", SD_LIMITS)
+    std.image.set_norm(LogNorm(*SD_LIMITS, clip=True))
+    for panel in axes[:2]:
+        outline(panel, model, truth)
     cut = Cut(axes[2], model, truth, "Error bars on the diagonal")
 
     def draw(snr: float, d_theta: int) -> Frame:
