@@ -1,0 +1,1 @@
+"""The material of 16_mixtures.ipynb."""
