@@ -195,6 +195,12 @@ def test_a_mask_over_plausible_values_needs_the_option(save, name):
     offers(path, 'No column is "other"', "--valid other=1")
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_a_small_noisy_part_of_a_field_is_not_taken_for_a_filling(save, seed):
+    u, v = np.random.default_rng(seed).normal([U, V], 0.02)
+    offers(save(GRIDS | {"u": u, "v": v, "mask": (X < 6) & (Y < 8)}), "could mark either")
+
+
 def test_masks_beside_matrices_and_of_another_shape(save):
     path = save({"data": np.where(BAD, NOISE[0], V), "mask": BAD})
     assert_holds(read(path, "- FILE --spacing 2"), VALUES[~BAD.ravel()] * [1, 1, 0, 1])

@@ -30,6 +30,7 @@ CORNERS = 4  # of a clamped frame
 NEIGHBOURHOOD = 5  # a point of a grid and the four beside it
 PATCH = 9  # a point of a grid and the eight around it
 ROUGH = 0.5  # distance from the neighbours, over the spread: over 1 in noise, near 0 in a field
+UNLIKE = 4  # two parts of one measurement do not differ so many times in their noise
 SIDES = 2  # of a crack. More displacements at the origin are points that have no position.
 _MARKERS = {
     "sigma": "sigma|match",
@@ -93,13 +94,11 @@ def find_lost(
         option = f"--valid {name if re.fullmatch(r'[A-Za-z_.]+', name) else index + 1}"
         if kind == "status" and len(left) == 2 and not np.nan_to_num(left).all():
             parts = [_equal(column, value) for value in left]
-            is_sound = [_is_field(values[part], ~(lost | piled)[part]) for part in parts]
-            if set(is_sound) != {True, False}:
+            if (bad := _without_field(values, ~(lost | piled), parts)) is None:
                 raise InputError(
                     f'"{name}" could mark either the valid or the lost points. Say which value '
                     f"marks the valid ones, with {option}={left[1]:g} or {option}={left[0]:g}."
                 )
-            bad = is_sound.index(False)
             drop(parts[bad], f'"{name}" equal to {left[bad]:g}, where the values form no field')
         elif len(left) > 1:
             notes.append(
@@ -126,15 +125,30 @@ def _roughness(points: Matrix, values: Matrix) -> Vector:
     return np.asarray(np.linalg.norm(values[some] - expected[:, 0], axis=1))
 
 
-def _is_field(rows: Matrix, known: Mask) -> bool | None:
-    """Say whether the values beside x and y are known and smooth, or None if too few tell."""
-    if not np.median(known):  # most are lost
+def _is_field(rows: Matrix) -> bool:
+    """Say whether the values beside x and y vary smoothly."""
+    if len(rows) < NEIGHBOURHOOD:
         return False
-    if known.sum() < NEIGHBOURHOOD:
-        return None
-    points, values = np.hsplit(rows[known], [2])
+    points, values = np.hsplit(rows, [2])
     spread = np.linalg.norm(values - np.median(values, axis=0), axis=1)
     return bool(np.median(_roughness(points, values)) < ROUGH * np.median(spread))
+
+
+def _without_field(rows: Matrix, known: Mask, parts: list[Mask]) -> int | None:
+    """Return which of two groups of rows is only a filling beside a field, if that shows."""
+    groups = [rows[part & known] for part in parts]
+    is_field = list(map(_is_field, groups))
+    if sum(is_field) != 1:
+        return None
+    bad = is_field.index(False)
+    if not np.median(known[parts[bad]]):  # most have no position or no value
+        return bad
+    if len(groups[bad]) < NEIGHBOURHOOD:
+        return None
+    # A small or noisy part of a real field is not smooth either, but its noise is the field's.
+    low, high = sorted(np.median(_roughness(group[:, :2], group[:, 2:])) for group in groups)
+    is_constant = not np.ptp(groups[bad][:, 2:], axis=0).any()
+    return bad if is_constant or high > UNLIKE * low else None
 
 
 def _markers(table: Table, notes: list[str]) -> Iterator[tuple[int, tuple[str, Vector]]]:

@@ -102,7 +102,7 @@ def _check_order(table: Table) -> None:
         is_row_number = len(np.unique(first)) == len(first) and (first == np.round(first)).all()
         # In x, y, z, ux, uy the third column is often constant, and the fifth is a smooth field.
         fifth, known = values[:, -1], is_real(values[:, -1])
-        is_smooth = (fifth[known] % 1).any() and _is_field(values[:, [0, 1, -1]], known)
+        is_smooth = (fifth[known] % 1).any() and _is_field(values[known][:, [0, 1, -1]])
         has_z = width > 4 and (not spread[2] or is_smooth)
         if not is_row_number and not has_z:
             return
