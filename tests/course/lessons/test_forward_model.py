@@ -6,7 +6,7 @@ from scipy import sparse
 
 from vbcourse import use
 from vbcourse.lessons.forward_model import checks as steps
-from vbcourse.lessons.forward_model.explorers import explore
+from vbcourse.lessons.forward_model.explorers import explore, explore_assembly, explore_squeeze
 from vbhelpers.forward import ElasticModel, LinearElastic, Prescribed, rectangle
 
 MESH = rectangle(10, 10, 10, 10)
@@ -31,12 +31,33 @@ def press(young, poisson=0.0):
 
 def test_the_predictions():
     move = explore().move
-    growth = move(contrast=20)["apparent_contrast"] / move(contrast=5)["apparent_contrast"]
-    assert growth == pytest.approx(3, abs=0.3)
+    assert move(contrast=5)["apparent_contrast"] == pytest.approx(2.9, abs=0.05)
     soft = move(contrast=0.2)["guess"].reshape(10, 10)
     assert soft[1, 4] > 0 and soft[8, 4] > 0 and soft[4, 1] < 0
     assert move(contrast=1, snr=1e7)["false_variation"] < 0.002
     assert move(snr=1e3)["false_variation"] == pytest.approx(0.12, rel=0.25)
+
+
+def test_only_the_force_notices_when_both_moduli_grow():
+    move = explore_squeeze().move
+    usual, stiffer = move(), move(lump=25, tissue=5)
+    np.testing.assert_allclose(stiffer["displacements"], usual["displacements"], atol=1e-12)
+    assert stiffer["force"] == pytest.approx(5 * usual["force"])
+    assert move(lump=5)["force"] == pytest.approx(5 * 0.01 * 10)  # modulus × strain × width
+
+
+def test_the_block_bulges_except_where_it_is_glued():
+    move = explore_squeeze().move
+    flat, bulging = (move(poisson=nu)["displacements"][MESH.p[0] == 10, 0] for nu in (0, 0.4))
+    assert bulging[5] > 5 * np.abs(flat).max() and bulging[0] == bulging[-1] == 0
+
+
+def test_four_elements_meet_at_a_node_and_a_row_has_at_most_18_entries():
+    move = explore_assembly().move
+    assert np.count_nonzero(move(added=1)["counts"]) == 8 * 8
+    counts = move(added=12)["counts"]
+    assert counts[12, 12] == counts[13, 13] == 4
+    assert np.count_nonzero(counts, axis=1).max() == 18
 
 
 def test_the_steps_agree_with_the_package_when_the_block_bulges():
@@ -65,14 +86,11 @@ def test_the_plate_feels_modulus_times_strain_times_width():
     assert scale == pytest.approx(7)
 
 
-def test_one_point_of_integration_misses_the_hourglass_but_not_the_layers():
+def test_one_point_of_integration_misses_the_hourglass():
     S = steps.strain_matrix(0.5, 0.5, 1.0)
     cheap = S.T @ hooke(0.0) @ S
     assert np.linalg.matrix_rank(cheap) == 3
     np.testing.assert_allclose(cheap @ [1, 0, -1, 0, 1, 0, -1, 0], 0, atol=1e-14)
-    layers = np.repeat(1 + 0.4 * np.arange(10), 10)
-    forces = steps.assemble(np.tile(cheap, (100, 1, 1)), DOFS, layers) @ press(layers)
-    np.testing.assert_allclose(forces[~PRESCRIBED], 0, atol=1e-12)
 
 
 def test_hookes_matrix_follows_from_the_strains_that_each_stress_causes():

@@ -1,41 +1,19 @@
-"""The specimen, and what strain, stress, shape functions and sparsity look like."""
+"""What strain, stress and shape functions look like."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Polygon, Rectangle
+from matplotlib.patches import Polygon
 from numpy.typing import ArrayLike
 
 from vbcourse import panels
-from vbcourse.lessons._example import example
+from vbcourse.lessons._example import outline as outline
+from vbcourse.lessons.forward_model._retired import numbering as numbering
+from vbcourse.lessons.forward_model._retired import sparsity as sparsity
+from vbcourse.lessons.forward_model._retired import specimen as specimen
 from vbcourse.lessons.forward_model.checks import GAUSS_POINTS
-from vbhelpers import plots
-from vbhelpers.arrays import Matrix
 
 SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
-
-
-def specimen() -> Figure:
-    """Draw Example 1 with its supports, beside its deformed mesh."""
-    _, model, truth, _ = example()
-    lump = model.log_moduli(truth) > 0
-    figure, (left, right) = panels(2, height=3.6)
-    plots.deformed(left, model.mesh, np.zeros((model.mesh.nvertices, 2)), "The experiment", lump)
-    left.add_patch(Rectangle((-0.5, -0.7), 11, 0.7, hatch="////", fill=False))
-    left.add_patch(Rectangle((-0.5, 10), 11, 0.4, color="0.3"))
-    for x in 1, 3, 5, 7, 9:
-        _arrow(left, (x, 11.6), (0, -1.2))
-    left.text(5, 11.9, "moved: u = (0, −0.1)", ha="center")
-    left.text(5, -1.7, "clamped: u = (0, 0)", ha="center")
-    for side in -0.8, 10.8:
-        left.text(side, 5, "free", ha="center", va="center", rotation=90)
-    for y, label, colour in (5, "E = 5", "gold"), (1, "E = 1", "0.88"):
-        left.text(5, y, label, ha="center", va="center", backgroundcolor=colour)
-    enlarged = 25 * model.displacements(truth)
-    plots.deformed(right, model.mesh, enlarged, "Displacement, enlarged 25 times", lump)
-    for axes in left, right:
-        axes.set(xlim=(-2, 12), ylim=(-2.2, 13), xticks=[0, 5, 10], yticks=[0, 5, 10])
-    return figure
 
 
 def strains() -> Figure:
@@ -46,7 +24,8 @@ def strains() -> Figure:
         "Shear\n$\\partial u_x/\\partial y = \\partial u_y/\\partial x$": [[0, 0.2], [0.2, 0]],
         "Turn\n$\\partial u_x/\\partial y = -\\partial u_y/\\partial x$": [[0, -0.2], [0.2, 0]],
     }
-    figure, axes = panels(4, height=2.5)
+    figure, axes = panels(4, height=2.8)
+    figure.suptitle("Three motions deform a square, and the fourth only turns it")
     for one, (title, gradient) in zip(axes, gradients.items(), strict=True):
         _square(one, title, (-0.3, 1.4))
         one.add_patch(Polygon(SQUARE + SQUARE @ np.array(gradient).T, fill=False, ec="C0", lw=2))
@@ -60,7 +39,8 @@ def stresses() -> Figure:
         r"$\sigma_{yy}$": [[0, 0], [0, 1]],
         r"$\sigma_{xy} = \sigma_{yx}$": [[0, 1], [1, 0]],
     }
-    figure, axes = panels(3, height=2.4)
+    figure, axes = panels(3, height=2.7)
+    figure.suptitle("A stress pulls on an edge, or slides along it")
     figure.set_figwidth(8)
     for one, (title, stress) in zip(axes, states.items(), strict=True):
         _square(one, title, (-0.6, 1.6))
@@ -71,7 +51,8 @@ def stresses() -> Figure:
 def shear_on_the_diagonals() -> Figure:
     """Draw a shear stress, the pull and push that it puts on a tilted square, and its strain."""
     shear = np.array([[0, 1], [1, 0]])
-    figure, (upright, tilted, deformed) = panels(3, height=2.6)
+    figure, (upright, tilted, deformed) = panels(3, height=2.9)
+    figure.suptitle("Shear is a pull and a push along the diagonals")
     figure.set_figwidth(8)
     _square(upright, "A shear stress", (-0.4, 1.4))
     _tractions(upright, shear)
@@ -96,7 +77,8 @@ def shear_on_the_diagonals() -> Figure:
 
 def shape_functions() -> Figure:
     """Draw tents on a line, one tent on a mesh, and the corners and Gauss points of an element."""
-    figure, (line, plane, element) = panels(3)
+    figure, (line, plane, element) = panels(3, height=3.3)
+    figure.suptitle("Each node has a tent, and only four tents reach into an element")
     nodes, weights = np.arange(5), np.array([0.6, 1.3, 1.7, 1.2, 1.5])
     line.plot(nodes, np.eye(5), color="0.75")
     line.plot(nodes, nodes == 2, "C0", lw=2.5, label="one tent")
@@ -113,35 +95,11 @@ def shape_functions() -> Figure:
     element.add_patch(Polygon(SQUARE, color="0.88"))
     element.plot(*SQUARE.T, "ko")
     element.plot(*np.meshgrid(GAUSS_POINTS, GAUSS_POINTS), "C3x")
+    element.text(0.5, 0.5, "Gauss points", color="C3", ha="center", va="center")
     for number, (x, y) in enumerate(1.24 * SQUARE - 0.12):
         element.text(x, y, number, ha="center", va="center")
     element.set(title="One element", xlabel="ξ", ylabel="η", xticks=[0, 1], yticks=[0, 1])
     element.set(xlim=(-0.25, 1.25), ylim=(-0.25, 1.25), aspect="equal")
-    return figure
-
-
-def numbering() -> Figure:
-    """Draw the bottom left corner of Example 1's mesh, with its nodes and elements numbered."""
-    mesh = example().model.mesh
-    figure, axes = panels(height=2.6)
-    for element in 0, 1, 2, 10, 11, 12:
-        corners = mesh.p.T[mesh.t[:, element]]
-        axes.add_patch(Polygon(corners, fc="lightsteelblue" if element < 2 else "0.93", ec="k"))
-        axes.text(*corners.mean(axis=0), f"k = {element}", ha="center", va="center")
-    circle = {"boxstyle": "circle", "fc": "w"}
-    for node in np.flatnonzero((mesh.p[0] <= 3) & (mesh.p[1] <= 2)):
-        axes.text(*mesh.p[:, node], f"{node:^3}", ha="center", va="center", size=8, bbox=circle)
-    axes.set(title="Nodes (in circles) and elements", xlim=(-0.3, 3.3), ylim=(-0.3, 2.3))
-    axes.set(xlabel="x", ylabel="y", xticks=range(4), yticks=range(3), aspect="equal")
-    return figure
-
-
-def sparsity(K: Matrix) -> Figure:
-    """Draw where K is not zero, and a corner of it closer up."""
-    figure, axes = panels(2, height=3.3)
-    for one, size, title in zip(axes, (len(K), 48), ("All of K", "Its first corner"), strict=True):
-        one.imshow(np.abs(K[:size, :size]) > 1e-12, "Greys", interpolation="nearest")
-        one.set(title=f"{title}: black is not zero", xlabel="column", ylabel="row")
     return figure
 
 
