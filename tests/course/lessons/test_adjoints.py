@@ -6,7 +6,7 @@ from scipy.linalg import cho_factor, cho_solve
 
 import vbhelpers as vb
 from vbcourse.lessons.adjoints.checks import EXERCISES, difference_jacobian, jacobian, taylor_test
-from vbcourse.lessons.adjoints.explorers import explore
+from vbcourse.lessons.adjoints.explorers import explore, explore_push, explore_taylor
 from vbcourse.lessons.forward_model.checks import solve_prescribed
 
 
@@ -20,6 +20,29 @@ def test_the_predictions():
     ranked = np.argsort(-np.abs(row))
     assert set(ranked[:2]) == {4, 5} and set(ranked[2:4]) == {14, 15}
     assert row[4] > 0 > row[14]
+
+
+def test_a_row_looks_like_the_strain_from_pushing_its_sensor():
+    move = explore_push().move
+    for x, y in (2, 7), (0, 1), (10, 9), (5, 5):
+        assert move(x=x, y=y)["correlation"] > 0.9
+    pushed = move(x=2, y=7)
+    for values in pushed["strain"], pushed["row"]:
+        assert values[[61, 62]].min() > 0 > values[[71, 72]].max()
+    pushed = move(x=5, y=5)
+    for values in np.abs(pushed["strain"]), np.abs(pushed["row"]):
+        assert values[[14, 15, 84, 85]].min() > values[[44, 45, 54, 55]].max()
+
+
+def test_a_smaller_error_only_moves_the_bend_to_smaller_steps():
+    move = explore_taylor().move
+    assert move(error=0)["slope"] == pytest.approx(2, abs=0.02)
+    bends = []
+    for error in 1, 0.01:
+        numbers = move(error=error)
+        assert numbers["slope"] == pytest.approx(1, abs=0.05)
+        bends.append(numbers["steps"][numbers["excess"] > 2].max())
+    assert bends[0] / bends[1] == pytest.approx(100, rel=0.2)
 
 
 @pytest.mark.parametrize(

@@ -1,39 +1,19 @@
-"""A row and a column of G, the derivative of two springs, and why the brackets matter."""
+"""The forces of one element, the derivative of two springs, and why the brackets matter."""
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from vbcourse import panels
 from vbcourse.lessons._example import example
-from vbhelpers import plots
+from vbcourse.lessons._example import outline as outline
+from vbcourse.lessons.adjoints._retired import row_and_column as row_and_column
+from vbcourse.lessons.adjoints._retired import tangents as tangents
 from vbhelpers.arrays import Vector
 
 PUSH = -0.1  # of the top of the two springs
 FREE_NODES = slice(11, -11)  # of Example 1: all but the bottom and top rows
-
-
-def row_and_column() -> Figure:
-    """Draw what one sensor of Example 1 feels, and what one element does."""
-    _, model, truth, _ = example()
-    G = model.jacobian(truth)
-    figure, (left, right) = panels(2, height=3.3)
-    plots.field(left, model, 1e3 * G[165], "What $u_y$ at (5, 8) feels", "1000 ∂y/∂Ψ", signed=True)
-    left.plot(5, 8, "ko", markerfacecolor="gold")
-
-    # The lengths differ too much to draw to scale, so they go into the colour.
-    moves = 1e3 * G[:, 41].reshape(-1, 2).T
-    lengths = np.linalg.norm(moves, axis=0)
-    style = {"scale_units": "xy", "scale": 1.25, "width": 0.01, "pivot": "mid", "cmap": "viridis_r"}
-    nodes = model.mesh.p[:, FREE_NODES]
-    arrows = right.quiver(*nodes, *moves / lengths, lengths, norm=LogNorm(), **style)
-    figure.colorbar(arrows, cax=right.inset_axes((1.04, 0, 0.05, 1)), label="1000 × length")
-    right.set(title="What one element does", xlabel="x", ylabel="y", aspect="equal")
-    right.set(xlim=(-0.6, 10.6), ylim=(-0.6, 10.6), xticks=range(0, 11, 2))
-    _mark_element(right, 41)
-    return figure
 
 
 def element_forces(forces: Vector, element: int, title: str) -> Figure:
@@ -41,7 +21,7 @@ def element_forces(forces: Vector, element: int, title: str) -> Figure:
     nodes, vectors = example().model.mesh.p[:, FREE_NODES], forces.reshape(-1, 2).T
     lengths = np.linalg.norm(vectors, axis=0)
     pushed = lengths > 0
-    figure, axes = panels()
+    figure, axes = panels(height=3.4)
     style = {"scale_units": "xy", "scale": lengths.max(), "width": 0.015, "color": "C3"}
     axes.quiver(*nodes[:, pushed], *vectors[:, pushed], **style)
     axes.plot(*nodes, "k.")
@@ -82,13 +62,17 @@ def two_springs() -> Figure:
     graph.vlines(after, corner[1], 0, "0.5", ":")
     graph.plot([before, after], [0, 0], "ko")
     graph.set(xlabel="displacement u of the joint", ylabel="force g", xticks=[-0.06, -0.05, -0.04])
+    graph.text(before + 0.0004, -0.001, "B δΨ₁", color="C3", va="top")
+    graph.text((before + after) / 2, corner[1] - 0.002, "δu", color="C2", ha="center", va="top")
+    graph.set_title("The joint moves to restore the balance")
     graph.legend()
     return figure
 
 
 def brackets() -> Figure:
     """Draw BᵀK⁻ᵀ times a vector to scale, with either product done first."""
-    figure, axes = panels(2, height=2.2)
+    figure, axes = panels(2, height=2.5)
+    figure.suptitle("The order of the products decides the cost")
     figure.set_figwidth(9)
     blocks = [("$B^\\top$", 0, 198, 90), ("$K^{-\\top}$", 225, 198, 198), ("", 450, 8, 198)]
     orders = [("Left first: 90 solves", -10, 443), ("Right first: 1 solve", 215, 253)]
@@ -100,23 +84,4 @@ def brackets() -> Figure:
         one.add_patch(Rectangle((start, -110), length, 220, fill=False, ec="C3", lw=2))
         one.set(title=title, xlim=(-20, 540), ylim=(-120, 120), aspect="equal")
         one.set_axis_off()
-    return figure
-
-
-def tangents() -> Figure:
-    """Draw the joint's displacement against Ψ₁, with a right and a wrong slope."""
-    h = np.linspace(-1, 1, 201)
-    # At E₁ = E₂ the curve has an inflection, where the remainder would be cubic.
-    lower = 3.0
-    u, start = PUSH / (1 + lower * np.exp(h)), PUSH / (1 + lower)
-    slope = -lower * start / (1 + lower)
-    figure, (left, right) = panels(2)
-    left.plot(h, u, "k", label="exact")
-    for factor, style, name in (1, "C0", "tangent"), (0.6, "C1--", "wrong slope"):
-        line = start + factor * slope * h
-        left.plot(h, line, style, label=name)
-        right.plot(h, np.abs(u - line), style)
-    left.set(xlabel="step h in $\\Psi_1$, from $E_1$ = 3", ylabel="displacement u of the joint")
-    right.set(xlabel="step h", ylabel="gap to the exact curve", xlim=(-0.5, 0.5), ylim=(0, 0.004))
-    left.legend()
     return figure
