@@ -7,10 +7,10 @@ from scipy import stats
 import vbhelpers as vb
 from vbcourse.exercises.exercise import SEEDS
 from vbcourse.lessons.linearised_likelihood.checks import EXERCISES, spectrum, subspace_std
-from vbcourse.lessons.linearised_likelihood.explorers import explore
+from vbcourse.lessons.linearised_likelihood.explorers import explore, explore_bar, explore_patterns
 from vbhelpers.forward import ElasticModel, Prescribed
 
-held_and_free_std, std_of_sum = EXERCISES["3.6"].reference, EXERCISES["3.2"].reference
+held_and_free_std = EXERCISES["3.6"].reference
 
 
 @pytest.fixture(scope="module")
@@ -25,12 +25,31 @@ def test_the_predictions():
     usual, precise = move(snr=1e5), move(snr=1e7)
     assert precise["std"] == pytest.approx(usual["std"] / 10)
     assert precise["ratio"] == pytest.approx(usual["ratio"]) and usual["ratio"] > 10
-    assert move(length=0.03)["ratio"] == pytest.approx(1.1, abs=0.02)
-    assert move(length=0.1)["ratio"] > 1.5
-    assert usual["std"] > 10 * 0.03
+    shorter = move(length=0.1)  # as many sds as before, at a hundred times the SNR
+    assert shorter["ratio"] < usual["ratio"] / 10
     strongest = move(direction=90, length=0.01, snr=1e5)
     assert strongest["ratio"] == pytest.approx(1, abs=0.01)
     assert strongest["std"] == pytest.approx(0.003, abs=0.0005)
+
+
+def test_broad_patterns_show_and_those_at_the_bottom_and_in_the_lump_hide(lesson):
+    move = explore_patterns().move
+    assert move(pattern=90)["length"] == pytest.approx(37, abs=0.5)
+    assert move(pattern=1)["length"] == pytest.approx(0.5, abs=0.05)
+    weights = sum(move(pattern=number)["pattern"] ** 2 for number in (1, 2, 3))
+    hidden = (lesson[0].truth > 0) | (np.arange(90) < 20)
+    assert weights[hidden].sum() > 0.8 * weights.sum()  # in about half of the elements
+
+
+def test_the_sensor_sets_the_shape_of_the_ellipse_and_the_noise_only_its_size():
+    move = explore_bar().move
+    usual, quiet = move(), move(noise_std=0.01)
+    np.testing.assert_allclose(usual["stds"], 5 * quiet["stds"])
+    gaps = [np.abs(one["exact"] - one["linear"]).max() / one["stds"][0] for one in (usual, quiet)]
+    assert gaps[1] < gaps[0] / 4
+    readings = np.array([[1, 1], [1, 0.7]]) @ np.expm1(-usual["exact"])
+    np.testing.assert_allclose(np.linalg.norm(readings, axis=0), 1.96 * 0.05)
+    assert np.all(np.diff([move(position=x)["stds"][0] for x in (1, 1.1, 1.5, 1.9)]) > 0)
 
 
 def test_forming_the_covariance_is_refused():
@@ -38,13 +57,6 @@ def test_forming_the_covariance_is_refused():
         lambda c, W, precisions: np.sqrt(c @ ((W / precisions) @ W.T) @ c)
     )
     assert verdict.status == "wrong" and "The values are right" in verdict.message
-
-
-def test_the_subspace_understates_the_error_bar_of_an_average(lesson):
-    problem, _, G, tau = lesson
-    s, vectors = spectrum(G)
-    c = problem.truth / problem.truth.sum()
-    assert std_of_sum(c, vectors[:, :9], tau * s[:9]) < 0.8 * std_of_sum(c, vectors, tau * s)
 
 
 def test_a_sideways_test_beats_half_the_noise(lesson):

@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from vbcourse import panels
+from vbcourse.lessons._example import outline as outline
+from vbcourse.lessons.linearised_likelihood._retired import two_patterns as two_patterns
 from vbcourse.lessons.linearised_likelihood.checks import spectrum
-from vbhelpers import plots
 from vbhelpers.arrays import Vector
 from vbhelpers.forward import ElasticModel
 
@@ -18,16 +19,6 @@ def patterns(model: ElasticModel, mu: Vector) -> tuple[Vector, Vector]:
     """Return the changes of length 0.1 that move the data most and least."""
     vectors = spectrum(model.jacobian(mu))[1]
     return 0.1 * vectors[:, -1], 0.1 * vectors[:, 0]
-
-
-def two_patterns(model: ElasticModel, mu: Vector, tau: float) -> Figure:
-    """Draw both patterns, and say how far each moves the predictions."""
-    figure, axes = panels(2, height=3.3)
-    for one, pattern in zip(axes, patterns(model, mu), strict=True):
-        moved = np.linalg.norm(model.predict(mu + pattern) - model.predict(mu)) * tau**0.5
-        title = f"Moves the predictions by {moved:.1f} σ"
-        plots.field(one, model, pattern, title, "change in ln E", (-0.04, 0.04), signed=True)
-    return figure
 
 
 def ellipse(exact: bool = False) -> Figure:
@@ -45,6 +36,7 @@ def ellipse(exact: bool = False) -> Figure:
         axes.contourf(psi[..., 0], psi[..., 1], curved, [0, _REACH], colors=["0.7"])
         axes.fill([], [], "0.7", label="exact")
         axes.axline((0, 0), vectors[:, 0], color="k", lw=1, label="straight walk")
+        axes.set_title("A straight walk leaves the curved ridge")
     else:
         for number, w in enumerate(vectors.T, 1):
             axes.arrow(0, 0, *0.7 * w, color="k", lw=0.6, head_width=0.025)
