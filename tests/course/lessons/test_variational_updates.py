@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 
 import vbhelpers as vb
 from vbcourse.lessons.variational_updates import checks as steps
-from vbcourse.lessons.variational_updates.explorers import explore, explore_by_hand
+from vbcourse.lessons.variational_updates.explorers import explore, explore_by_hand, explore_updates
 
 
 def test_variational_updates():
@@ -35,8 +35,17 @@ def test_the_best_q_by_hand_is_off_the_peak_and_not_exact():
     assert least == pytest.approx(0.06, abs=0.005)
     for centre, width in (0.7, 0.34), (0.8, 0.34), (0.75, 0.32), (0.75, 0.36):
         assert move(centre=centre, width=width)["divergence"] > least
-    left, right = (move(centre=centre, width=0.34)["divergence"] for centre in (0.35, 1.15))
-    assert left > right
+    narrow, wide = (move(centre=0.75, width=width)["divergence"] for width in (0.17, 0.68))
+    assert wide > 4 * narrow
+
+
+def test_every_first_guess_climbs_one_factor_at_a_time_to_the_same_narrow_q():
+    move = explore_updates().move
+    for guess in 0.1, 5:
+        start, first, second, last = (move(guess=guess, step=step) for step in (0, 1, 2, 12))
+        assert start["bound"] < first["bound"] < second["bound"] < last["bound"]
+        assert first["tau"] == start["tau"] and second["width"] == first["width"]
+        assert [last["width"], last["tau"]] == pytest.approx([0.34, 1.65], abs=0.005)
 
 
 def test_the_updates_end_where_a_general_optimiser_finds_the_highest_bound():

@@ -1,40 +1,10 @@
-"""Pictures of the bound, and of which unknown has which prior."""
+"""Which unknown has which prior."""
 
-from collections.abc import Sequence
-
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vbcourse import panels
-
-
-class EvidenceBars:
-    """One bar for each q, split into the bound F and the divergence that it leaves."""
-
-    def __init__(self, axes: Axes, names: Sequence[str], log_evidence: float) -> None:
-        self._axes, self._log_evidence = axes, log_evidence
-        self._bounds = axes.bar(names, 0, 0.6, color="C0", label="F")
-        self._gaps = axes.bar(names, 0, 0.6, color="C1", hatch="//", label="KL")
-        axes.axhline(log_evidence, color="k", linestyle="--", label="ln evidence")
-        axes.set(ylabel="F + KL", xlim=(-0.7, len(names) - 0.3))
-        axes.legend(loc="upper center", ncols=3, fontsize=8, columnspacing=1)
-
-    def show(self, bounds: Sequence[float], divergences: Sequence[float]) -> None:
-        depth = max(2.5, 1.2 * max(divergences))  # the axis stands still unless q is very poor
-        floor = self._log_evidence - depth
-        self._axes.set_ylim(floor, self._log_evidence + depth / 4)
-        for lower, upper, F, KL in zip(self._bounds, self._gaps, bounds, divergences, strict=True):
-            lower.set(y=floor, height=F - floor)
-            upper.set(y=F, height=KL)
-
-
-def evidence_bars(
-    names: Sequence[str], bounds: Sequence[float], divergences: Sequence[float], log_evidence: float
-) -> Figure:
-    """Stack each divergence on its bound, under a line at the log evidence."""
-    figure, axes = panels()
-    EvidenceBars(axes, names, log_evidence).show(bounds, divergences)
-    return figure
+from vbcourse.lessons.variational_updates._retired import EvidenceBars as EvidenceBars
+from vbcourse.lessons.variational_updates._retired import evidence_bars as evidence_bars
 
 
 def unknowns() -> Figure:
@@ -42,6 +12,7 @@ def unknowns() -> Figure:
     figure, axes = panels(height=3.2)
     figure.set_figwidth(8)
     axes.set(xlim=(-0.55, 3.55), ylim=(-0.3, 2.9))
+    axes.set_title("Two unknowns get one best value, and two get a distribution")
     axes.set_axis_off()
     columns = [
         ("few jumps", "centre μ\none best value\nlesson 5", "0.92"),
