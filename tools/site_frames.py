@@ -74,7 +74,7 @@ def draw_frames(explorer: Explorer, folder: Path, address: str) -> str:
     axes = {
         name: own
         for name, control in explorer.controls.items()
-        if (own := stops(control, explorer.stops.get(name)))
+        if len(own := stops(control, explorer.stops.get(name))) > 1
     }
     start = tuple(
         [stop.value for stop in own].index(explorer.controls[name].value)
@@ -96,12 +96,12 @@ def draw_frames(explorer: Explorer, folder: Path, address: str) -> str:
         f'data-captions="{html.escape(json.dumps(captions))}">'
         f'<div class="controls">{"".join(controls)}</div>{picture}'
         f'<div class="readings" aria-live="polite">{captions[_name(start)]}</div>'
-        f"{_remark(explorer, list(axes))}</div>"
+        f"{_remark(explorer)}</div>"
     )
 
 
-def _remark(explorer: Explorer, shown: list[str]) -> str:
-    if len(shown) < len(explorer.controls):
+def _remark(explorer: Explorer) -> str:
+    if not all(stops(control, None) for control in explorer.controls.values()):
         return "<small>These are ready-made cases. In the notebook you can make your own.</small>"
     return ""
 

@@ -82,8 +82,8 @@ def _converted(output: NotebookNode, file: Path, address: str) -> NotebookNode:
         return _html(f'<pre class="{style}">{html.escape(text.rstrip())}</pre>', "printed", text)
     picture = Image.open(io.BytesIO(base64.b64decode(output.data["image/png"])))
     save_picture(picture, file)
-    size = output.metadata.get("image/png", {})
-    width, height = size.get("width", picture.width), size.get("height", picture.height)
+    width = output.metadata["image/png"].get("width", picture.width)  # on the page
+    height = round(width * picture.height / picture.width)
     return _html(picture_html(f"{address}/{file.name}", width, height, text), "picture", text)
 
 

@@ -66,7 +66,10 @@ def _section(slide: Slide, number: int, count: int) -> str:
         width, height = map(int, re.findall(r'width="(\d+)" height="(\d+)"', picture)[0])
         layout = "wide" if width > WIDE * height else "beside"
     if slide.questions:
-        turns = [words, *(_rendered(f'<b class="ask">Predict.</b> {q}') for q in slide.questions)]
+        turns = [words] + [
+            _rendered(f'<b class="ask">Question {place}.</b> {question}')
+            for place, question in enumerate(slide.questions, 1)
+        ]
         words = "".join(f'<div class="turn">{turn}</div>' for turn in turns)
         words = f'<div class="turns">{words}</div>'
     heading = _rendered(slide.heading.replace(". ", r"\. ", 1)).strip()[len("<p>") : -len("</p>")]

@@ -54,8 +54,9 @@ def blocks_of(notebook: NotebookNode) -> list[Block]:
             parts += [(_kind(text), text, "") for text in paragraphs(cell.source)]
         for output in cell.get("outputs", []):
             kind, text = output.metadata["kind"], output.metadata["text"]
-            call = cell.source.splitlines()[-1] if kind == "explorer" else ""
-            parts.append((kind, f"{text} {call}".strip(), output.data["text/html"]))
+            if kind == "explorer":  # which an outline names by its call
+                text += f"\n{cell.source}"
+            parts.append((kind, text, output.data["text/html"]))
     blocks, section = [], ""
     for number, (kind, text, html) in enumerate(parts):
         if kind == "heading" and not EXERCISE_HEADING.match(text):
@@ -120,7 +121,7 @@ def _outlined(entry: str, blocks: list[Block], start: int) -> Slide:
 def _of_picture(picture: Block, blocks: list[Block]) -> Slide:
     """Return a slide with the first sentences under a figure, or else with its description."""
     after = next((block for block in blocks[picture.number :] if not block.html), picture)
-    words = [re.sub(r" explore\S*$", "", picture.text)]
+    words = [picture.text.partition("\n")[0]]
     if picture.kind == "picture" and after.kind == "prose":
         whole = [text for text in sentences(after.text) if text.endswith((".", "?", ".**"))]
         words, rest = whole[:1] or words, whole[1:]

@@ -1,10 +1,14 @@
 """What goes on a lesson's slides. tests/browser/test_slides.py looks at them in a browser."""
 
+import base64
+import io
 import re
 
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from PIL import Image
 
+from tools import markup
 from tools.selection import lesson
 from tools.slides import write_deck
 from tools.slides_outline import blocks_of, outline_of, plan
@@ -58,6 +62,16 @@ def test_an_outline_chooses_the_words_and_no_picture_is_left_out():
     assert (figure.heading, figure.words) == ("Hooke", ["The line is straight."])
     assert explorer.questions == ["Does it rise?", "How fast?"]
     assert "Linearly" in explorer.notes[-1].text
+
+
+def test_a_picture_keeps_its_shape_at_its_width_on_the_page(still_book):
+    path = lesson("5")
+    stored = [output for cell in markup.read(path).cells for output in cell.get("outputs", [])]
+    output = next(output for output in stored if "image/png" in output.get("data", {}))
+    columns, rows = Image.open(io.BytesIO(base64.b64decode(output.data["image/png"]))).size
+    block = next(block for block in blocks_of(still_book(path)) if "<img" in block.html)
+    width, height = map(int, re.search(r'width="(\d+)" height="(\d+)"', block.html).groups())
+    assert (width, height) == pytest.approx((columns / 2, rows / 2), abs=1)
 
 
 def test_a_quotation_that_has_left_the_lesson_is_reported(tmp_path, monkeypatch, capsys):
