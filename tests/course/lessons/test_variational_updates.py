@@ -7,7 +7,12 @@ from scipy.optimize import minimize
 
 import vbhelpers as vb
 from vbcourse.lessons.variational_updates import checks as steps
-from vbcourse.lessons.variational_updates.explorers import explore, explore_by_hand, explore_updates
+from vbcourse.lessons.variational_updates.explorers import (
+    RATIOS,
+    explore,
+    explore_by_hand,
+    explore_updates,
+)
 
 
 def test_variational_updates():
@@ -16,6 +21,15 @@ def test_variational_updates():
     few, many = (move(iteration=12, d_theta=d) for d in (9, 90))
     assert many["tau"] < few["tau"] and many["gap"] > few["gap"]
     assert move(snr=1e3)["tau"] < many["tau"] / 50
+
+
+def test_the_relative_width_of_q_tau_does_not_depend_on_the_snr():
+    move = explore().move
+    for snr in 1e3, 1e5:
+        density = move(snr=snr)["density"]
+        mean = np.average(RATIOS, weights=density)
+        std = np.average((RATIOS - mean) ** 2, weights=density) ** 0.5
+        assert std / mean == pytest.approx((2 / 198) ** 0.5, rel=0.02)
 
 
 def test_bound_and_divergence_add_up_to_one_number_wherever_q_is():

@@ -182,7 +182,8 @@ def explore() -> Explorer:
         values = stats.gamma.pdf(RATIOS, q.shape, scale=1 / q.rate / true_tau)
         density.set_ydata(values / values.max())
         caption = f"⟨τ⟩ is {q.mean / true_tau:.2f} of the truth, and F = {bounds[now]:.2f}."
-        return Frame(caption, {"bound": bounds[now], "tau": q.mean, "gap": gap[now]})
+        numbers = {"bound": bounds[now], "tau": q.mean, "gap": gap[now], "density": values}
+        return Frame(caption, numbers)
 
     iteration = widgets.IntSlider(UPDATES, 1, UPDATES, description="update")
     controls = {"snr": snr_slider(), "d_theta": d_theta_slider(), "iteration": iteration}
