@@ -5,19 +5,60 @@ import pytest
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from vbcourse.lessons.nonlinear_elastography import compression
 from vbcourse.lessons.nonlinear_elastography.checks import EXERCISES
-from vbcourse.lessons.nonlinear_elastography.explorers import explore
+from vbcourse.lessons.nonlinear_elastography.explorers import explore, explore_compression
+from vbhelpers.forward import ElasticModel, Prescribed, rectangle
 
 
-def test_nonlinear_elastography():
-    explorer = explore()
-    move = explorer.move
+def test_the_linear_law_loses_the_disc_and_then_the_ellipse_and_its_noise_gives_it_away():
+    move = explore_compression().move
+    slight, firm, hard = (move(percent=percent) for percent in (1, 10, 20))
+    truth = compression.squeezed(compression.TRUE_LAW, 20).truth
+    disc, ellipse = np.isclose(truth, np.log(3)), np.isclose(truth, np.log(4))
+    assert slight["linear_error"] == pytest.approx(slight["nonlinear_error"], abs=0.01)
+    assert firm["linear_mean"][disc].mean() < 0.2 and firm["linear_mean"][ellipse].mean() > 1
+    assert np.abs(hard["linear_mean"]).max() < 0.2
+    assert hard["linear_noise"] == pytest.approx(15, abs=1)
+    assert hard["nonlinear_error"] < 0.1
+    assert hard["nonlinear_noise"] == pytest.approx(1, abs=0.05)
+
+
+LAWS = compression.LINEAR_LAW, compression.TRUE_LAW
+
+
+def predictions(percent, psi, count=4):
+    return [compression.between_plates(law, percent, count).displacements(psi) for law in LAWS]
+
+
+def test_the_two_laws_are_the_same_material_at_small_strain():
+    # Plain elements, because the two mixed elements average slightly different terms.
+    grips = [Prescribed("bottom", 0, 0), Prescribed("top", 1e-6, -1e-6)]
+    psi = np.random.default_rng(0).uniform(0, 1.5, 16)
+    models = (ElasticModel(rectangle(1, 1, 4, 4), law, grips, mixed=False) for law in LAWS)
+    linear, true = (model.predict(psi) for model in models)
+    assert np.linalg.norm(linear - true) < 1e-4 * np.linalg.norm(true)
+
+
+def test_at_small_strain_the_two_models_differ_by_far_less_than_the_noise():
+    truth = compression.squeezed(compression.TRUE_LAW, 1).truth
+    linear, true = predictions(1e-3, truth, compression.ELEMENTS)
+    assert np.linalg.norm(linear - true) < 0.1 * np.linalg.norm(true) / np.sqrt(compression.SNR)
+
+
+def test_a_uniform_block_widens_by_a_quarter_and_the_linear_one_by_a_fifth():
+    widening = [np.ptp(U[:, 0]) / 50 for U in predictions(20, np.zeros(12))]
+    assert widening == pytest.approx([0.2, 0.25], abs=0.002)
+
+
+def test_the_sd_follows_the_number_of_directions_and_not_the_noise():
+    move = explore().move
     ten, forty = move(d_theta=10), move(d_theta=40)
     assert forty["std"] == pytest.approx(2 * ten["std"], rel=0.01)
-    std = explorer.figure.axes[1].images[0]
-    assert std.get_array().max() <= std.get_clim()[1]
     assert forty["forward_calls"] == ten["forward_calls"]
-    assert move(case="B")["error"] < forty["error"]
+    clean = move(case="A", d_theta=13)
+    assert clean["error"] < forty["error"]
+    assert [clean["std"], move(case="C")["std"]] == pytest.approx([0.1, 0.1], abs=0.005)
 
 
 def step_with_the_unknowns_reordered(K, B, Q, R, tau, r, mu):
