@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from vbcourse.lessons.hyperelasticity import checks as steps
-from vbcourse.lessons.hyperelasticity.explorers import explore
+from vbcourse.lessons.hyperelasticity.explorers import explore, explore_newton
 
 
 def test_hyperelasticity():
@@ -21,6 +21,15 @@ def test_the_tallest_block_stays_inside_its_axes():
     rise = explorer.move(load=-2800, bulk_ratio=10)
     for axes, name in zip(explorer.figure.axes, ("plain", "three-field"), strict=True):
         assert 50 + rise[name] < axes.get_ylim()[1]
+
+
+@pytest.mark.parametrize(("traction", "needed"), [(3000, 4), (-6000, 8)])
+def test_newtons_method_takes_the_stated_number_of_steps(traction, needed):
+    move = explore_newton().move
+    before, after = (move(traction=traction, step=step) for step in (needed - 1, needed))
+    assert after["error"] < 1e-6 < before["error"]
+    assert 2000 * (after["stretch"] - after["stretch"] ** -3) == pytest.approx(traction, rel=1e-5)
+    assert move(step=1)["stretch"] == pytest.approx(1 + traction / 8000)
 
 
 def test_swelling_in_the_plane_changes_the_shape_too():

@@ -1,4 +1,4 @@
-"""Pictures of large deformations, of stress, of Newton's method and of locking."""
+"""Pictures of large deformations, of stress and of locking."""
 
 from collections.abc import Callable
 
@@ -7,30 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vbcourse import panels
+from vbcourse.lessons.hyperelasticity._retired import tangents as tangents
+from vbcourse.lessons.hyperelasticity._retired import two_answers as two_answers
 from vbhelpers.arrays import Matrix, Vector
-from vbhelpers.forward import ElasticModel, MooneyRivlin, Prescribed, Traction, rectangle
-from vbhelpers.plots import deformed
 
 SQUARE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
-
-
-def two_answers() -> Figure:
-    """Return the block with its clamp and load, and its shape in both kinds of element."""
-    figure, axes = panels(3, height=3.8)
-    mesh, pull = rectangle(50, 50, 6, 6), 2000
-    deformed(axes[0], mesh, np.zeros((mesh.nvertices, 2)), "The undeformed block")
-    for x in np.linspace(0, 50, 7):
-        _arrow(axes[0], np.array([x, 50]), np.array([0, 10]), "C3")
-    axes[0].text(25, 62, f"traction {pull}", color="C3", ha="center")
-    conditions = (Prescribed("bottom", 0, 0), Traction("top", (0, pull)))
-    for one, name in zip(axes[1:], ("Plain", "Three-field"), strict=True):
-        model = ElasticModel(mesh, MooneyRivlin(), conditions, mixed=name != "Plain")
-        U = model.displacements(np.full(mesh.nelements, np.log(1000)))
-        deformed(one, mesh, U, f"{name} elements:\nthe top rises by {U[-4, 1]:.1f}")
-    for one in axes:
-        one.fill_between([-3, 53], -4, 0, facecolor="none", edgecolor="0.3", hatch="////")
-        one.set(xlim=(-6, 56), ylim=(-6, 72))
-    return figure
 
 
 def deformations() -> Figure:
@@ -55,6 +36,7 @@ def deformations() -> Figure:
         one.text(0.45, -0.2, entries, family="monospace", ha="center", va="top")
         one.set(title=name, xlim=(-0.7, 1.6), ylim=(-0.7, 1.5), aspect="equal")
         one.set_axis_off()
+    figure.suptitle("The columns of F are what the two sides of a unit square become")
     return figure
 
 
@@ -75,25 +57,8 @@ def stress_and_area() -> Figure:
         one.set_axis_off()
     face, shift = SQUARE[1:3] @ F.T, 0.15 * cofactor[:, 0]
     right.fill(*np.vstack([face, face[::-1] + shift]).T, color="C3", alpha=0.3)
-    left.set_title("The force on each face")
-    right.set_title("The way to gain area")
-    return figure
-
-
-def tangents(function: Callable[[Vector], Vector], guesses: Vector) -> Figure:
-    """Return Newton's guesses at the root of a function of the stretch."""
-    figure, axes = panels()
-    stretches = np.linspace(guesses.min() - 0.05, guesses.max() + 0.15, 200)
-    values = function(guesses)
-    axes.axhline(0, color="0.6", linewidth=0.8)
-    axes.plot(stretches, function(stretches), "k", label="g")
-    for step in range(len(guesses) - 1):
-        here, there = guesses[step : step + 2]
-        axes.plot([here, there], [values[step], 0], "C1", label=None if step else "tangents")
-        axes.plot([there, there], [0, values[step + 1]], "C1:")
-    axes.plot(guesses, values, "o", label="guesses")
-    axes.set(xlabel="stretch l", ylabel="out-of-balance force g")
-    axes.legend()
+    left.set_title("P holds the force on each face")
+    right.set_title("cof F points straight out of each face")
     return figure
 
 
@@ -116,7 +81,8 @@ def bending() -> Figure:
 
     figure, axes = panels(2, height=3.0)
     x, y = np.meshgrid(*2 * [np.linspace(-1, 1, 25)])
-    for one, motion, title in zip(axes, (bent, element), ("Material", "One element"), strict=True):
+    titles = "Bent material keeps its volume", "A bent element cannot"
+    for one, motion, title in zip(axes, (bent, element), titles, strict=True):
         grid, J = motion(x, y), volume_ratio(motion, x, y)
         shown = one.pcolormesh(*grid, J, cmap="RdBu_r", clim=(0.7, 1.3), shading="gouraud")
         one.plot(*grid[:, :, ::6], *grid[:, ::6].transpose(0, 2, 1), color="0.4", linewidth=0.7)
