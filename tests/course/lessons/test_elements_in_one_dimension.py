@@ -5,7 +5,19 @@ import pytest
 from scipy import integrate, interpolate
 
 from vbcourse.lessons.elements_in_one_dimension import checks as steps
-from vbcourse.lessons.elements_in_one_dimension.explorers import explore
+from vbcourse.lessons.elements_in_one_dimension.explorers import explore, explore_chain
+
+
+def test_soft_springs_take_up_most_of_the_pull():
+    extensions = np.diff(explore_chain().move(middle=0.2)["U"])
+    assert extensions[2:4] == pytest.approx(5 * extensions[0])
+
+
+def test_doubling_every_stiffness_changes_only_the_force():
+    move = explore_chain().move
+    usual, doubled = move(middle=5, outer=1), move(middle=10, outer=2)
+    assert doubled["U"] == pytest.approx(usual["U"])
+    assert [usual["force"], doubled["force"]] == pytest.approx([0.25, 0.5])
 
 
 def test_halving_the_elements_divides_the_error_by_four():

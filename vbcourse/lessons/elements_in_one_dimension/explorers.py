@@ -1,14 +1,63 @@
-"""A bar with a smooth lump, by finite elements and exactly."""
+"""A pulled chain of springs, and a bar with a smooth lump by finite elements and exactly."""
 
 import ipywidgets as widgets
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from vbcourse import Explorer, Frame, panels
+from vbcourse.lessons._springs import spring, wall, zigzag
 from vbcourse.lessons.elements_in_one_dimension.checks import chain_matrix, solve_chain
 from vbhelpers.arrays import Vector
 
 LENGTH, PULL = 10.0, 0.1
+CHAIN_PULL = 1.1
+IS_MIDDLE = np.array([False, False, True, True, False, False])
+
+
+def explore_chain() -> Explorer:
+    """Return six pulled springs, with sliders for the middle two and for the outer four."""
+    figure, (sketch, graph) = panels(2, height=2.9)
+    figure.set_figwidth(10)
+    sketch.get_gridspec().set_width_ratios([2, 1])
+    rest = np.arange(IS_MIDDLE.size + 1.0)
+    for height, name in (1.1, "undeformed"), (0.0, "pulled"):
+        wall(sketch, height)
+        sketch.text(-0.35, height, name, ha="right", va="center")
+    for j, middle in enumerate(IS_MIDDLE):
+        spring(sketch, j, j + 1, 1.1, stiff=middle)
+        spring(sketch, j, j + 1, 0, stiff=middle)
+    pulled = sketch.lines[1::2]
+    sketch.plot(rest, np.full(rest.size, 1.1), "ko")
+    (links,) = sketch.plot([], [], ":", color="0.5")
+    (joints,) = sketch.plot(rest, 0 * rest, "ko")
+    sketch.set(title="The stiffer springs extend less", xlim=(-1.6, 7.3), ylim=(-0.6, 1.7))
+    sketch.set_axis_off()
+    (curve,) = graph.plot(rest, 0 * rest, "ko-")
+    graph.axvspan(2, 4, color="C1", alpha=0.15)
+    graph.set(title="How far each joint moves", xlabel="joint", ylabel="displacement")
+    graph.set(ylim=(-0.05, 1.15), xticks=rest)
+
+    def draw(middle: float, outer: float) -> Frame:
+        K = chain_matrix(np.where(IS_MIDDLE, middle, outer))
+        U = solve_chain(K, 0, CHAIN_PULL)
+        moved, force = rest + U, K[-1] @ U
+        for j, line in enumerate(pulled):
+            line.set_data(*zigzag(moved[j], moved[j + 1], 0))
+        joints.set_xdata(moved)
+        links.set_data(np.c_[rest, moved, rest].ravel(), np.tile([1.1, 0, np.nan], rest.size))
+        curve.set_ydata(U)
+        caption = f"Moving the end by {CHAIN_PULL} takes a force of {force:.2f}."
+        return Frame(caption, {"U": U, "force": force})
+
+    controls = {
+        name: widgets.FloatSlider(
+            value, min=0.2, max=10, step=0.1, description=f"{name} stiffness", readout_format=".1f"
+        )
+        for name, value in (("middle", 5), ("outer", 1))
+    }
+    description = "Six springs, undeformed and pulled. The two stiff ones hardly lengthen."
+    stops = {"middle": [0.2, 0.5, 1, 2, 5, 10], "outer": [0.2, 1, 2, 5, 10]}
+    return Explorer(figure, draw, controls, description, stops=stops)
 
 
 def modulus(x: Vector, contrast: float) -> Vector:
@@ -20,12 +69,13 @@ def explore() -> Explorer:
     """Return the modulus, displacement and strain, with sliders for the mesh and the contrast."""
     x = np.linspace(0, LENGTH, 2001)
     figure, axes = panels(3)
-    exact_lines = [one.plot(x, 1 + 0 * x, "k", lw=1, label="exact")[0] for one in axes]
-    element_lines = [one.plot(x, 1 + 0 * x, "C1", label="elements")[0] for one in axes]
+    exact_lines = [one.plot(x, 1 + 0 * x, color="0.75", lw=4, label="exact")[0] for one in axes]
+    element_lines = [one.plot(x, 1 + 0 * x, "C3", lw=1.2, label="elements")[0] for one in axes]
     axes[0].set(xlabel="x", ylabel="modulus E", yscale="log", ylim=(0.08, 130))
     axes[1].set(xlabel="x", ylabel="displacement u", ylim=(-0.005, 0.105))
     axes[2].set(xlabel="x", ylabel="strain, in %", ylim=(0, 5))
     axes[1].legend(loc="upper left")
+    figure.suptitle("Elements follow the displacement more closely than the strain")
 
     def draw(elements: int, contrast: float) -> Frame:
         # The stress is uniform, so the exact strain is proportional to 1/E.
@@ -60,4 +110,5 @@ def explore() -> Explorer:
     description = (
         "The modulus, displacement and strain of a bar with a lump, exact and by elements."
     )
-    return Explorer(figure, draw, controls, description)
+    stops = {"elements": [2, 5, 10, 20, 40], "contrast": [0.1, 1, 2, 5, 50, 100]}
+    return Explorer(figure, draw, controls, description, stops=stops)
