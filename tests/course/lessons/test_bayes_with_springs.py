@@ -5,7 +5,28 @@ import pytest
 from scipy import optimize, special, stats
 
 from vbcourse.lessons.bayes_with_springs import checks as steps
-from vbcourse.lessons.bayes_with_springs.explorers import explore
+from vbcourse.lessons.bayes_with_springs.explorers import explore, explore_readings
+
+
+def test_four_times_the_readings_halve_the_range():
+    move = explore_readings().move
+    five, twenty = move(count=5), move(count=20)
+    assert five["readings"] == pytest.approx([0.62, 0.41, 0.55, 0.38, 0.57])
+    widths = [numbers["high"] - numbers["low"] for numbers in (five, twenty)]
+    assert widths[0] / widths[1] == pytest.approx(2, rel=0.1)
+    assert twenty["low"] < 2 < twenty["high"]
+
+
+def test_one_poor_reading_leaves_the_peak_near_the_label():
+    explorer = explore_readings()
+    explorer.move(count=1, noise_std=0.3)
+    stiffness, heights = explorer.figure.axes[1].lines[1].get_data()
+    assert stiffness[np.argmax(heights)] == pytest.approx(1, abs=0.15)
+
+
+def test_without_readings_the_range_is_the_priors():
+    numbers = explore_readings().move(count=0)
+    assert np.log([numbers["low"], numbers["high"]]) == pytest.approx([-0.98, 0.98], abs=0.005)
 
 
 def test_a_better_gauge_helps_one_spring_but_not_the_ridge():

@@ -29,7 +29,8 @@ def pulled_springs(count: int) -> Figure:
         axes.text((rest[j + 1] + pulled[j + 1]) / 2, -0.75, f"$y${mark}", ha="center")
     arrow(axes, (4.1, 0), (4.9, 0), "C3")
     axes.text(4.5, 0.12, "1 N", color="C3", ha="center")
-    axes.set(xlim=(-1.1, 5.1), ylim=(-0.85, 1.6))
+    title = "A stiffer spring extends less" if count == 1 else "The end moves by both extensions"
+    axes.set(title=title, xlim=(-1.1, 5.1), ylim=(-0.85, 1.7))
     axes.set_axis_off()
     return figure
 
@@ -39,7 +40,7 @@ def reading_a_likelihood(reading: float, noise_std: float) -> Figure:
     figure, (left, right) = panels(2)
     readings, psi = np.linspace(0, 1.3, 300), np.linspace(-0.3, 1.5, 300)
     right.plot(psi, stats.norm.pdf(reading, np.exp(-psi), noise_std), "k")
-    for k, colour in (1.2, "C4"), (1.6, "C5"), (2.2, "C9"):
+    for k, colour in (1.2, "C4"), (1.6, "C1"), (2.2, "C9"):
         density = stats.norm(1 / k, noise_std).pdf
         left.plot(readings, density(readings), colour, label=f"k = {k}")
         left.plot(reading, density(reading), "o", color=colour)
@@ -47,7 +48,8 @@ def reading_a_likelihood(reading: float, noise_std: float) -> Figure:
     left.axvline(reading, color="k", linestyle=":")
     left.set(title="Fix the spring, vary the reading", xlabel="reading, in mm", ylabel="p(ŷ | Ψ)")
     right.set(title="Fix the reading, vary the spring", xlabel="Ψ = ln k", ylabel="p(ŷ | Ψ)")
-    left.legend(fontsize=8)
+    left.legend(loc="upper left", fontsize=8)
+    left.set_ylim(right.get_ylim())
     return figure
 
 
