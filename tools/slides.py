@@ -78,7 +78,7 @@ def _section(slide: Slide, number: int, count: int) -> str:
         f'<section class="slide {layout}"><h2>{heading}</h2>'
         f'<div class="body"><div class="words">{words}</div>{picture}</div>'
         f"<footer>{KEYS if number == 1 else f'{number} / {count}'}</footer>"
-        f"<aside>{notes}</aside></section>"
+        f'<aside class="mathjax_ignore">{notes}</aside></section>'
     )
 
 

@@ -81,5 +81,6 @@ def test_the_notes_follow_the_slides_in_a_window_of_their_own(deck, page):
     notes = opened.value.locator("#notes")
     expect(notes).to_contain_text("one dimension", timeout=60_000)
     page.keyboard.press("End")
+    expect(notes.locator("mjx-container").first).to_be_visible(timeout=60_000)
     expect(notes).to_contain_text("Further reading", timeout=60_000)
     expect(page.locator("#notes")).to_be_hidden()

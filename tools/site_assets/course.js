@@ -15,7 +15,8 @@ document.addEventListener("DOMContentLoaded", () => {
     const button = picture.appendChild(document.createElement("button"));
     const enlarge = (enlarged) => {
       whole.classList.toggle("enlarged", enlarged);
-      button.textContent = enlarged ? "Close" : "Enlarge";
+      const scrolls = picture.scrollWidth > picture.clientWidth + 1;
+      button.textContent = enlarged ? `${scrolls ? "Swipe to see it all · " : ""}Close` : "Enlarge";
     };
     button.className = "enlarge";
     picture.addEventListener("click", () => enlarge(!whole.classList.contains("enlarged")));

@@ -16,7 +16,11 @@ function show(number) {
   current = Math.max(0, Math.min(views.length - 1, number));
   for (const old of document.querySelectorAll(".current")) old.classList.remove("current");
   for (const part of views[current]) part.classList.add("current");
-  document.querySelector("#notes").innerHTML = views[current][0].querySelector("aside").innerHTML;
+  if (isSpeaker) {
+    const notes = document.querySelector("#notes");
+    notes.innerHTML = views[current][0].querySelector("aside").innerHTML;
+    MathJax.typesetPromise?.([notes]);
+  }
   history.replaceState(null, "", `#${current + 1}`);
 }
 
