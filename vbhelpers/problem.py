@@ -77,6 +77,9 @@ class Linearisation:
     derivative_calls: int = 0  # further forward calls that G costs
     # If the last unknown is a constant of the material: G when it is larger by the given amount.
     varied: Callable[[float], Jacobian] | None = None
+    # If the model has a mesh: the size of its error in each datum, at one more forward call. That
+    # call is saved, and None returned, if the error is plainly under the given RMS.
+    mesh_error: Callable[[float], Vector | None] | None = None
 
     @cached_property
     def jacobian(self) -> Jacobian:
@@ -244,7 +247,7 @@ class Problem:
         groups: For `learn_prior`: a label for each datum. Each group has a noise of its own.
         least_noise_std: For `learn_prior`: a floor for the noise, such as the model's own error.
         model_error: Whether the true field varies within the elements, as a real specimen's does.
-            A full fit then widens its error bars, and `learn_prior` finds its own noise floor.
+            A full fit then widens its error bars, and `learn_prior` allows for the mesh's error.
         truth: The Ψ behind synthetic data. It is for scoring, and the fit never reads it.
         true_noise_std: Likewise, the size of the noise in synthetic data.
     """

@@ -34,16 +34,10 @@ def test_the_command_and_a_script_give_the_same_posterior(prior, tmp_path):
     np.testing.assert_array_equal([ours.mean, ours.std], [written.mean, written.std])
 
 
-def test_a_problem_built_by_hand_gets_the_same_floor():
-    posed = prepare(vb.examples.phantom("uniform", noise="none", elements=12).field).problem
-    bare = replace(posed, least_noise_std=0, model_error=False)
-    by_hand = learnt(replace(bare, model_error=True))
-    np.testing.assert_allclose(by_hand.std, learnt(posed).std, rtol=1e-4)
-    assert by_hand.noise_std > 0.99 * posed.least_noise_std > learnt(bare).noise_std
-
-
-def test_model_error_widens_the_bars_and_leaves_the_mean(example):
-    plain, wide = (learnt(replace(example[0], model_error=flag)) for flag in (False, True))
+def test_on_noisy_data_model_error_widens_the_bars_and_costs_no_forward_call():
+    problem = vb.examples.phantom("sharp", 7, snr=1e2, elements=12).problem()
+    plain, wide = (learnt(replace(problem, model_error=flag)) for flag in (False, True))
+    assert wide.forward_calls == plain.forward_calls
     np.testing.assert_array_equal(wide.mean, plain.mean)
     assert np.all(wide.std > plain.std)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from skfem import Basis, ElementQuad1, ElementVector, MeshQuad
 
 from vbhelpers.arrays import Indices, Matrix, Sparse, Vector
 from vbhelpers.errors import ForwardSolveError, InputError, require_known, require_vector
+from vbhelpers.forward import _refinement as refinement
 from vbhelpers.forward._geometry import TolerantMapping, require_mesh
 from vbhelpers.forward.assembly import Assembler
 from vbhelpers.forward.conditions import (
@@ -90,6 +91,7 @@ class ElasticModel(Model):
             raise InputError("Only prescribed degrees of freedom can be uncertain, each once.")
         tractions = [c for c in conditions if isinstance(c, Traction)]
         self.load = load_vector(basis, tractions, body_force, self.fixed)
+        self._tractions, self._body_force, self._mixed = tractions, body_force, mixed
         element_dofs = np.ascontiguousarray(basis.element_dofs.T)
         self.assembler = Assembler(element_dofs, np.repeat(mesh.p.T, 2, axis=0), self.fixed)
         self.free = self.assembler.free
@@ -140,7 +142,31 @@ class ElasticModel(Model):
             return G.factorised_as(stiffness) if stiffness and not change else G
 
         varied = jacobian if self.family else None
-        return Linearisation(self.observation @ state.displacements, jacobian, state, varied=varied)
+        mesh_error = partial(self._mesh_error, log_moduli, choice, state)
+        prediction = self.observation @ state.displacements
+        return Linearisation(prediction, jacobian, state, varied=varied, mesh_error=mesh_error)
+
+    def _mesh_error(
+        self, log_moduli: Vector, choice: float, state: Equilibrium, negligible: float
+    ) -> Vector | None:
+        """Return the size of this mesh's error in each datum, from a solve on a finer one."""
+        mesh, nodal = self.mesh, state.displacements.reshape(-1, 2)
+        seen = abs(self.observation)
+        if np.mean((seen @ refinement.bending(mesh, nodal)) ** 2) <= negligible**2:
+            return None
+        self.forward_calls += 1
+        guess = refinement.interpolated(mesh, nodal)
+        finer = ElasticModel(
+            mesh.refined(),
+            self.family(choice) if self.family else self.material,
+            refinement.conditions(mesh, self.fixed, guess, self._tractions),
+            body_force=self._body_force,
+            mixed=self._mixed,
+        )
+        pressure = None if state.pressure is None else refinement.inherited(state.pressure)
+        start = Equilibrium(guess.ravel(), pressure)
+        solved = finer.linearise(refinement.inherited(log_moduli), start).state.displacements
+        return np.asarray(seen @ refinement.error(mesh, nodal, solved.reshape(-1, 2)))
 
     def _elements_at(self, choice: float) -> Matrix | FiniteStrainElements:
         """Return the element stiffnesses of a linear material, or the elements of another."""

@@ -23,7 +23,7 @@ from vbhelpers.problem import Problem
 LIMITS = np.array([[1e-4, 1e3], [1e-6, 8.0]])
 CLEARLY_CORRELATED = 0.5  # the c₁ from which Δ² is worth its wider, slower factorisation
 ABOVE_FLOOR = 3.0  # nearer to its floor than this, the noise is the model's own error
-MESH_ERROR = 0.02  # the least noise, as a share of the change of the data between neighbours
+MESH_ERROR = 0.02  # of the change between neighbours: a guess, for a model that cannot measure it
 TOLERANCE = 1e-9  # of the search for c: tight, so that its error cannot make the bound fall
 
 
@@ -37,6 +37,7 @@ class NoiseGroup:
         least_std: The noise is never taken to be below white noise of this size.
         misfit: ⟨rᵀΛr⟩, from which `noise` gives q(τ).
         c: (c₁, c₂), or as many of them as are in use.
+        weights: Under 1 for each datum to which the model's own error adds, by its place in ŷ.
     """
 
     noise: Noise
@@ -46,6 +47,7 @@ class NoiseGroup:
     least_std: float
     misfit: float
     c: Vector
+    weights: Vector | None = None
 
     @classmethod
     def of(cls, problem: Problem, chosen: Indices, residual: Vector) -> Self:
@@ -78,7 +80,8 @@ class NoiseGroup:
         return float(1 - variances @ self.eigenvalues / degree) if degree else 0.0
 
     def log_determinant(self, c: Vector) -> float:
-        return float(self.noise.size * self.shares @ np.log(self._modes(c)))
+        weights = 0.0 if self.weights is None else 2 * np.log(self.weights).sum()
+        return float(self.noise.size * self.shares @ np.log(self._modes(c)) + weights)
 
     def updated(self, squares: Vector) -> tuple[Self, float]:
         """Return the best c and q(τ), and their part of the bound, given each term's ⟨|Tr|²⟩."""
@@ -103,6 +106,9 @@ class NoiseGroup:
         clearly &= finest > ABOVE_FLOOR * self.least_std
         return replace(self, c=np.append(self.c, LIMITS[1, 0])) if clearly else self
 
+    def _weighted(self, root: Sparse) -> Sparse:
+        return root if self.weights is None else root @ sparse.diags(self.weights)
+
     def _coefficients(self, c: Vector) -> Vector:
         shape = np.append(1.0, c)
         return np.asarray(shape * np.sum(self.shares / polyval(self.eigenvalues, shape)))
@@ -113,7 +119,7 @@ class NoiseGroup:
 
 
 def noise_floor(changes: Vector) -> float:
-    """Return the model's own error, from the changes of the data between neighbouring points."""
+    """Guess the model's own error, from the changes of the data between neighbouring points."""
     return float(MESH_ERROR * np.sqrt(np.mean(changes**2)))
 
 
@@ -127,7 +133,7 @@ def joined(problem: Problem, groups: list[NoiseGroup]) -> tuple[Noise, Gamma | N
     """Return the groups as one noise with its q(τ), where 1/τ is the mean variance."""
     noise = Noise.of(problem)
     tau = noise.size / sum(group.noise.size / group.tau for group in groups)
-    roots = [np.sqrt(a / tau) * root for group in groups for a, root in group.terms]
+    roots = [np.sqrt(a / tau) * group._weighted(T) for group in groups for a, T in group.terms]
     volume = sum(g.log_determinant(g.c) + g.noise.size * np.log(g.tau / tau) for g in groups)
     noise = replace(noise, root=sparse.vstack(roots, format="csr"), log_determinant=volume)
     q = noise.update(1.0)

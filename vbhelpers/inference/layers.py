@@ -87,6 +87,7 @@ class _LayeredSearch(_LearningSearch):
         floor = max(SHARPER * state.epsilon, LEAST_EPSILON * prior.epsilon)
         while True:
             quadratic = layer.under(prior.given(state.phi))
+            state = state._replace(groups=self.mesh_error.added_to(state.groups))
             gaussian, tilt, step = self.solve(state.groups, quadratic)
             self.logs.append(layer.logs)
             old, reachable = state, self.capped(step)

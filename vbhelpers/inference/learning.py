@@ -14,6 +14,7 @@ from scipy.optimize import brentq
 
 from vbhelpers.arrays import Matrix, Vector, frozen
 from vbhelpers.errors import InputError
+from vbhelpers.inference._mesh_error import MeshError
 from vbhelpers.inference.correlation import NoiseGroup, joined, noise_groups
 from vbhelpers.inference.gaussian import Gaussian, View
 from vbhelpers.inference.mean import MAX_STEPS, Update, fit_mean, gauss_newton
@@ -100,6 +101,7 @@ class _LearningSearch(Search):
             raise InputError("learn_prior needs a JumpPrior, whose scale ε it learns.")
         super().__init__(problem, step_limit=step_limit)
         self.entries: list[tuple[object, ...]] = []
+        self.mesh_error = MeshError(self)
 
     def solve(
         self, groups: list[NoiseGroup], quadratic: Quadratic
@@ -127,6 +129,7 @@ class _LearningSearch(Search):
         state = _State(phi, epsilon, noise_groups(problem, self.residual), -np.inf)
         width, trust = np.inf, 1.0
         while True:
+            state = state._replace(groups=self.mesh_error.added_to(state.groups))
             gaussian, tilt, step = self.solve(state.groups, prior.given(state.phi))
             old = state
             # Φ must suit a mean that the capped step can reach, or a cell would run away.

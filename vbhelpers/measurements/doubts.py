@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from vbhelpers.arrays import Matrix
 from vbhelpers.errors import ForwardSolveError, InputError
 from vbhelpers.files.field import DisplacementField
+from vbhelpers.inference.correlation import noise_floor
 from vbhelpers.inference.full import FullPosterior
 from vbhelpers.inference.learning import LearningHistory, learn
 from vbhelpers.measurements.cleaning import averaged, local_planes
@@ -119,7 +120,12 @@ def _bound(points: Matrix, displacements: Matrix, settings: Settings) -> float:
     """Return the bound per datum under white noise, or NaN if these data cannot be fitted."""
     try:
         problem = prepare(DisplacementField(points, displacements), settings).problem
-        gaussian, _ = learn(replace(problem, neighbours=None, groups=None), COARSE_UPDATES, False)
-    except (InputError, ForwardSolveError):
+        assert problem.neighbours is not None
+        floor = noise_floor(np.diff(problem.data[problem.neighbours]))  # the same for each reading
+        white = replace(
+            problem, neighbours=None, groups=None, least_noise_std=floor, model_error=False
+        )
+        gaussian, _ = learn(white, COARSE_UPDATES, False)
+    except (InputError, ForwardSolveError, np.linalg.LinAlgError):
         return np.nan
     return float(gaussian.fit.history.objectives[-1] / problem.data.size)

@@ -8,7 +8,6 @@ from scipy import sparse
 
 from vbhelpers.arrays import Indices, Matrix, Vector
 from vbhelpers.forward import ElasticModel, neighbours
-from vbhelpers.inference.correlation import noise_floor
 from vbhelpers.inference.priors import JumpPrior, _product
 from vbhelpers.measurements import cleaning
 from vbhelpers.measurements.edges import (
@@ -90,7 +89,6 @@ def pose(
         relative=relative,
         neighbours=_entries(pairs.T, range(len(axes)), len(axes)).reshape(2, -1).T,
         groups=None if alike else np.tile(axes, len(data)),
-        least_noise_std=noise_floor(np.asarray(step)),
         model_error=True,
     )
 
