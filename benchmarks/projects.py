@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 import vbhelpers as vb
+from benchmarks import resolutions
 from benchmarks.timing import table
 from vbhelpers.arrays import Matrix, Vector
 from vbhelpers.examples.shapes import add_noise
@@ -139,3 +140,4 @@ def main() -> None:
     header = ["Project", "RMS error", "95% cover", "Median sd", "Noise, found over true"]
     table(header, (row for project in projects for row in project()))
     table(["Share", "Directions", "From 20 probes"], share_of_variance())
+    resolutions.main()
