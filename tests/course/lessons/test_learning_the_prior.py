@@ -1,10 +1,12 @@
-"""What the lesson says of its loop, its explorer and its exercises."""
+"""What the lesson says of its loops, its explorers and its exercises."""
 
 import inspect
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.integrate import trapezoid
 from scipy.optimize import brentq
 from scipy.stats import multivariate_normal, norm
@@ -12,8 +14,16 @@ from scipy.stats import multivariate_normal, norm
 import vbhelpers as vb
 from vbcourse.lessons.learning_the_prior import checks as steps
 from vbcourse.lessons.learning_the_prior.diagrams import LEVELS, coverages
-from vbcourse.lessons.learning_the_prior.explorers import explore
+from vbcourse.lessons.learning_the_prior.explorers import (
+    ROW,
+    SCALES,
+    explore,
+    explore_matern,
+    explore_scale,
+)
 from vbhelpers.inference.learning import learn
+from vbhelpers.inference.smooth import SmoothLayer
+from vbhelpers.problem import Quadratic
 
 
 def anchored(problem):
@@ -24,18 +34,90 @@ def anchored(problem):
     return linearise
 
 
-def test_the_answers_to_the_predictions():
+def test_a_small_scale_gives_terraces_and_a_large_one_noise():
+    move = explore_scale().move
+    errors = {epsilon: move(epsilon=epsilon)["error"] for epsilon in SCALES}
+    assert sorted(sorted(errors, key=errors.get)[:2]) == [0.05, 0.1]
+    assert errors[1.0] > 3 * errors[0.1]
+    assert move(epsilon=0.02)["coverage"] < 0.5
+
+
+def test_the_jumps_of_a_matern_field_halve_when_its_range_doubles():
+    move = explore_matern().move
+    assert move(reach=10)["jump"] / move(reach=20)["jump"] == pytest.approx(2, rel=0.1)
+    for reach in 1, 5, 20:
+        shown = move(reach=reach)
+        jumps = np.diff(shown["fields"], axis=0)
+        assert np.abs(jumps).max() < 4.5 * shown["jump"], "no jump stands out as a step"
+    shown = move(reach=2)
+    assert np.diff(shown["fields"], axis=0).std() == pytest.approx(shown["jump"], rel=0.1)
+
+
+def test_the_row_on_springs_has_the_range_and_the_size_that_its_sliders_name():
+    shown, L = explore_matern().move(reach=8, size=0.3), np.diff(np.eye(ROW), axis=0)
+    peak, one_range_away = shown["response"][[ROW // 2, ROW // 2 + 8]]
+    assert one_range_away / peak == pytest.approx(np.exp(-1), rel=0.01)
+    K = np.eye(ROW) / 8**2 + L.T @ L
+    variances = np.diag(np.linalg.inv(K @ K / shown["sigma"] ** 2))
+    assert np.sqrt(variances.mean()) == pytest.approx(0.3)
+
+
+def test_two_layers_fail_on_very_noisy_data_and_both_priors_on_very_clean_data():
     move = explore().move
-    usual, noisy, clean = move(snr=1e4), move(snr=1e2), move(snr=1e6)
-    assert noisy["fixed coverage"] < 0.1 and noisy["learnt coverage"] > 0.99
-    assert noisy["learnt error"] / noisy["fixed error"] == pytest.approx(0.5, abs=0.05)
-    assert noisy["learnt width"] / usual["learnt width"] == pytest.approx(3, abs=0.3)
-    assert noisy["fixed width"] < usual["fixed width"]
-    assert clean["learnt error"] < usual["learnt error"] / 2
-    assert clean["learnt coverage"] == pytest.approx(0.86, abs=0.02)
-    uniform = move(snr=1e4, kind="uniform")
-    assert uniform["epsilon"] == pytest.approx(0.02)
-    assert min(uniform["fixed coverage"], uniform["learnt coverage"]) > 0.99
+    usual, noisy, clean = (move(kind="graded", snr=snr) for snr in (1e4, 1e2, 1e6))
+    assert usual["layered width"] < usual["learnt width"] / 2
+    assert usual["layered miss"] < 4
+    assert noisy["learnt miss"] < 3 and min(noisy["layered miss"], noisy["fixed miss"]) > 5
+    for name in "learnt", "layered":
+        assert clean[f"{name} miss"] > 1.5 * usual[f"{name} miss"]
+        assert clean[f"{name} width"] < usual[f"{name} width"]
+
+
+@pytest.mark.parametrize("kind", ["graded", "textured"])
+def test_two_layers_narrow_the_bars_and_on_fine_texture_they_do_so_too_much(kind):
+    problem = vb.examples.phantom(kind, seed=1, elements=20).problem()
+    one, two = (
+        vb.score(
+            vb.fit(problem, covariance="full", learn_prior=True, smooth_layer=on), problem.truth
+        )
+        for on in (False, True)
+    )
+    assert two.rms_error < one.rms_error and two.median_std < 0.7 * one.median_std
+    assert two.coverage > 0.93 if kind == "graded" else 0.75 < two.coverage < 0.85
+
+
+def test_the_edge_layer_keeps_part_of_a_smooth_bump():
+    problem = vb.examples.phantom("smooth", elements=20).problem()
+    posterior = vb.fit(problem, covariance="full", learn_prior=True, smooth_layer=True)
+    assert 0.15 < np.ptp(posterior.edges.mean) / np.ptp(posterior.mean) < 0.6
+
+
+def test_the_layered_precision_is_that_of_the_packages_prior_and_the_data():
+    rng = np.random.default_rng(0)
+    L = vb.examples.phantom(elements=4).problem().prior.L
+    phi, G = rng.uniform(1, 9, L.shape[0]), rng.normal(size=(20, 16))
+    layer = replace(SmoothLayer.on(L.tocsr()), logs=np.log([0.3, 0.6]))
+    jumps = Quadratic(sparse.csr_matrix(np.sqrt(phi)[:, None] * L.toarray()), np.zeros(phi.size))
+    root = np.vstack([np.hstack([G, 0 * G]), layer.under(jumps).root.toarray()])
+    ours = steps.layered_precision(G.T @ G, L.toarray(), phi, kappa=0.6, sigma=0.3)
+    assert ours == pytest.approx(root.T @ root)
+
+
+@pytest.mark.parametrize(
+    ("right", "written", "advice"),
+    [
+        ("K @ K", "K**2", "squares each entry"),
+        ("kappa**2 * np.eye(len(H))", "kappa**2", "diagonal only"),
+        ("R + K @ K", "K @ K", "also gives"),
+        ("-R], [-R", "R], [R", "minus sign"),
+        ("K @ K / sigma**2", "(K / sigma).T @ (K / sigma)", "correct on all"),
+    ],
+)
+def test_a_layered_precision_with_one_slip_gets_the_fitting_verdict(right, written, advice):
+    source, names = inspect.getsource(steps.layered_precision), dict(vars(steps))
+    assert right in source
+    exec(source.replace(right, written), names)
+    assert advice in steps.EXERCISES["14.g"].judge(names["layered_precision"]).message
 
 
 def test_the_lessons_loop_is_the_packages_without_its_stride():

@@ -80,10 +80,21 @@ def learn_map(
 STEPS = jump_variances, full_misfit, best_epsilon, expected_precisions, full_bound
 
 
-def _loops() -> Matrix:
-    """Return L for a 2 x 3 grid whose first cell is known."""
+def layered_precision(H: Matrix, L: Matrix, phi: Vector, kappa: float, sigma: float) -> Matrix:
+    """Return the precision of Ψ and the smooth layer S together, with Ψ first."""
+    R, K = L.T * phi @ L, kappa**2 * np.eye(len(H)) + L.T @ L
+    return np.block([[H + R, -R], [-R, R + K @ K / sigma**2]])
+
+
+def _grid() -> Matrix:
+    """Return L for a 2 x 3 grid."""
     first, second = [0, 1, 3, 4, 0, 1, 2], [1, 2, 4, 5, 3, 4, 5]
-    return np.asarray((np.eye(6)[first] - np.eye(6)[second])[:, 1:])
+    return np.asarray(np.eye(6)[first] - np.eye(6)[second])
+
+
+def _loops() -> Matrix:
+    """Return L for that grid when its first cell is known."""
+    return _grid()[:, 1:]
 
 
 def _covariance(rng: np.random.Generator) -> Matrix:
@@ -170,6 +181,46 @@ def _bound_plus(extra: Callable[[float, Matrix], float], *given: Any) -> float:
 def _bound_without_half(*given: Any) -> float:
     squares, phi, epsilon = given[3:6]
     return full_bound(*given) + float(np.sum(np.log(phi) - phi * (squares + epsilon**2))) / 2
+
+
+def _layer_inputs(rng: np.random.Generator) -> tuple[Any, ...]:
+    G, phi = rng.normal(size=(8, 6)), rng.uniform(2, 9, 7)
+    return G.T @ G, _grid(), phi, rng.uniform(0.3, 0.7), rng.uniform(0.3, 0.7)
+
+
+def _slipped_layers(
+    slip: str, H: Matrix, L: Matrix, phi: Vector, kappa: float, sigma: float
+) -> Matrix:
+    """Return the joint precision with one slip in it."""
+    R, laplacian = L.T * phi @ L, L.T @ L
+    ground = {"kappa": kappa * np.eye(len(H)), "no identity": np.full(H.shape, kappa**2)}
+    K = ground.get(slip, kappa**2 * np.eye(len(H))) + (R if slip == "weighted" else laplacian)
+    square = {"one K": K, "entrywise": K**2}.get(slip, K @ K)
+    P_S = square / {"sigma": sigma, "times sigma": sigma**-2}.get(slip, sigma**2)
+    coupling = -R * {"plus": -1, "uncoupled": 0, "doubled": 2}.get(slip, 1)
+    blocks = {
+        "no R": [[H + R, -R], [-R, P_S]],
+        "S first": [[R + P_S, -R], [-R, H + R]],
+        "other unknowns": [[H + R, H], [H, H + P_S]],
+    }
+    return np.block(blocks.get(slip, [[H + R, coupling], [coupling, R + P_S]]))
+
+
+_LAYER_SLIPS = {
+    "kappa": "The springs to the ground have the stiffness κ², not κ.",
+    "no identity": "κ² belongs on the diagonal only, so multiply it by the identity.",
+    "weighted": "K is built from LᵀL. The precisions φ belong to the edge layer alone.",
+    "one K": "The prior of S has |KS|² in its exponent, so K appears twice.",
+    "entrywise": "K**2 squares each entry. The product of matrices is K @ K.",
+    "sigma": "σ is a standard deviation, so divide by its square.",
+    "times sigma": "Larger pushes make a weaker prior, so divide by σ².",
+    "plus": "The edge layer is Ψ − S, so the blocks off the diagonal have a minus sign.",
+    "uncoupled": "The jump prior acts on Ψ − S, which couples Ψ to S. Keep the cross term.",
+    "doubled": "The cross term −2ΨᵀRS is shared between two blocks, so each gets half of it.",
+    "no R": "Multiplying out (Ψ − S)ᵀR(Ψ − S) also gives SᵀRS.",
+    "S first": "Put the rows and columns of Ψ first, and those of S second.",
+    "other unknowns": "That is the precision of the two layers. Our unknowns are their sum and S.",
+}
 
 
 def _best_correlation(
@@ -305,6 +356,11 @@ EXERCISES = {
             ),
         },
         tolerance=1e-4,
+    ),
+    "14.g": Exercise(
+        reference=layered_precision,
+        inputs=_layer_inputs,
+        mistakes={advice: partial(_slipped_layers, slip) for slip, advice in _LAYER_SLIPS.items()},
     ),
     "14.1": Exercise(
         reference=lambda squares, d: np.sqrt(squares.sum() / d),
