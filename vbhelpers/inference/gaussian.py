@@ -62,6 +62,11 @@ class Gaussian(Lean):
     def log_determinant(self) -> float:
         return float(self.precision.log_determinant())
 
+    @cached_property
+    def _root_variances(self) -> Vector:
+        """Of each row of the prior's root. Round-off can take a tiny one below zero."""
+        return np.maximum(self.precision.root_variances(), 0)
+
     def with_fit(self, fit: MeanFit) -> "Gaussian":
         """Return the same Gaussian, factorisation and all, for a fit at the same point."""
         other = Gaussian(fit, self.tau)

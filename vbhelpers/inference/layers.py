@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from scipy import sparse
 
 from vbhelpers.arrays import Vector, frozen
 from vbhelpers.inference.gaussian import Gaussian
@@ -26,13 +27,16 @@ from vbhelpers.inference.mean import MAX_STEPS, Update
 from vbhelpers.inference.noise import Gamma
 from vbhelpers.inference.priors import JumpPrior
 from vbhelpers.inference.smooth import LayeredQuadratic, SmoothLayer
-from vbhelpers.problem import Problem
+from vbhelpers.inference.step import _conjugate_steps
+from vbhelpers.linalg.marginal import Marginal, padded, with_hidden
+from vbhelpers.problem import Problem, Quadratic
 
-HANDOVER = 0.05  # the move of μ, in standard deviations, below which the smooth layer is added
-SHRINK = 0.6  # of ε in each update
-SHARPER = 0.1  # the last ε, as a share of the one that a single layer learnt
+SETTLED = 0.5  # μ has settled when a step moves it by less than this, in standard deviations
+NOISE_FOUND = 0.03  # and the noise is found when an update changes it by less than this share
+SHRINK = 0.4  # of ε in each update
+FALLS = 3  # of ε, to a sixteenth of what one layer learnt
 LEAST_EPSILON = 0.5  # as a share of the prior's own ε, because V adds about as much again
-TOLERANCE = 0.4  # of the move of μ, in standard deviations
+LOOK_AHEAD = 4  # updates of Φ for each factorisation, which cost a solve each
 POOLINGS = 2  # averagings of the last squared jumps, for an outline that is one cell out
 
 
@@ -73,45 +77,102 @@ def edges_for_refits(problem: Problem, gaussian: Gaussian) -> Problem:
 
 
 class _LayeredSearch(_LearningSearch):
+    """The updates with two layers. `logs` has the ln σ and ln κ of each."""
+
     def layered_updates(self) -> Iterator[Update]:
         prior = self.problem.prior
         assert isinstance(prior, JumpPrior)
         self.logs: list[Vector] = []
-        for update in self.updates(plain=False):
-            yield update._replace(last=False)
-            if update.last or self.moved < HANDOVER:
-                break
-
+        yield from self._with_one_layer()
         state, last = self.state, False
         layer = SmoothLayer.on(prior.L.tocsr()[:, : self.mean.size - self.problem.nuisance])
-        floor = max(SHARPER * state.epsilon, LEAST_EPSILON * prior.epsilon)
+        floor = max(state.epsilon * SHRINK**FALLS, LEAST_EPSILON * prior.epsilon)
         while True:
-            quadratic = layer.under(prior.given(state.phi))
             state = state._replace(groups=self.mesh_error.added_to(state.groups))
-            gaussian, tilt, step = self.solve(state.groups, quadratic)
-            self.logs.append(layer.logs)
-            old, reachable = state, self.capped(step)
-            left = gaussian.fit.noise.weigh(self.residual) - gaussian.jacobian.apply(reachable)
-            groups, bound = _update_noise(state.groups, gaussian, left)
-
-            psi = self.mean + reachable
-            smooth = quadratic.smooth(psi)
-            variances = np.maximum(gaussian.precision.root_variances(), 0)
-            J = prior.jumps(psi - np.pad(smooth, (0, self.problem.nuisance))) ** 2
-            V = variances[: J.size] / state.phi
-            self.entries.append(_entry(old, bound, gaussian))
-
+            gaussian, tilt, step = self.solve(state.groups, layer.under(prior.given(state.phi)))
             moved = self.distance(step)
-            if moved < TOLERANCE:
-                groups = [group.smoother() for group in groups]
-            settled = state.epsilon == floor and moved < TOLERANCE
-            epsilon = max(floor, SHRINK * state.epsilon)
-            if settled:
-                for _ in range(POOLINGS):
-                    J = prior._neighbourhood @ J
-                V = 0 * V
-            state = _State(update_phi(J, V, epsilon), epsilon, groups, bound)
-            layer = layer.updated(smooth, variances)
+            ahead = self._look_ahead(state, step, tilt, 0 if last else LOOK_AHEAD)
+            self.logs.append(layer.logs)
+            old, (state, layer, J) = state, _update(state, layer, prior, gaussian, ahead, floor)
+            self.entries.append(_entry(old, state.bound, gaussian))
             objective = partial(gaussian.objective, tilt=tilt)
-            yield Update([step], objective, epsilon, last=last, essential=moved > 1)
-            last = settled
+            yield Update([step], objective, state.epsilon, last=last, essential=moved > 1)
+
+            if moved < SETTLED:
+                state = state._replace(groups=[group.smoother() for group in state.groups])
+            # We stop when the map has settled, and do not wait for σ. It would creep up, and in
+            # the end take in any outline that the measurement has blurred.
+            if last := moved < SETTLED and np.isclose(old.epsilon, floor):
+                state = state._replace(phi=_pooled_phi(prior, J, floor))
+
+    def foresee(self, state: _State, step: Vector, tilt: Vector) -> Vector:
+        return self._look_ahead(state, step, tilt, LOOK_AHEAD)
+
+    def _with_one_layer(self) -> Iterator[Update]:
+        """Stop once the noise is known. Before that, S would take in outlines as gentle slopes."""
+        for update in self.updates(plain=False):
+            yield update._replace(last=False)
+            before = np.array([group.tau for group in self.groups])
+            change = np.sqrt(before / [group.tau for group in self.state.groups]) - 1
+            if update.last or (self.moved < SETTLED and np.abs(change).max() < NOISE_FOUND):
+                return
+
+    def _look_ahead(self, state: _State, step: Vector, tilt: Vector, count: int) -> Vector:
+        """Return the move of μ, and of any S, after `count` more updates of Φ with V held.
+
+        An outline sharpens only a little with each update of Φ, and these need no factorisation.
+        """
+        gaussian, links, here = self.gaussian, state.phi.size, self.mean
+        G, prior, start = gaussian.jacobian, gaussian.fit.quadratic, here + self.capped(step)
+        left = gaussian.fit.noise.weigh(self.residual) - G.apply(start - here)
+        if isinstance(prior, LayeredQuadratic):
+            G, here, start = with_hidden(G, prior.hidden), prior.joint(here), prior.joint(start)
+        V = gaussian._root_variances[:links] / state.phi
+
+        def updated(joint: Vector, _: Vector) -> tuple[float, Quadratic]:
+            J = (prior.root @ joint - prior.target)[:links] ** 2 / state.phi
+            scales = np.ones(prior.target.size)
+            scales[:links] = np.sqrt(update_phi(J, V, state.epsilon) / state.phi)
+            return gaussian.tau, Quadratic(sparse.diags(scales) @ prior.root, scales * prior.target)
+
+        tilt = padded(tilt, start.size)
+        more = _conjugate_steps(G, left, start, updated, count, gaussian.precision, tilt)[-1]
+        return self.capped(start + more - here)
+
+
+def _update(
+    state: _State,
+    layer: SmoothLayer,
+    prior: JumpPrior,
+    gaussian: Gaussian,
+    ahead: Vector,
+    floor: float,
+) -> tuple[_State, SmoothLayer, Vector]:
+    """Update the noise, σ, κ and Φ, and lower ε. Return the edge layer's squared jumps too."""
+    fit, quadratic, precision = gaussian.fit, gaussian.fit.quadratic, gaussian.precision
+    assert isinstance(quadratic, LayeredQuadratic) and isinstance(precision, Marginal)
+    left = fit.noise.weigh(fit.residual) - gaussian.jacobian.apply(ahead[: precision.size])
+    groups, bound = _update_noise(state.groups, gaussian, left)
+
+    joint, links = quadratic.joint(fit.mean) + ahead, state.phi.size
+    squares, variances = (quadratic.root @ joint - quadratic.target) ** 2, gaussian._root_variances
+    J, V = squares[:links] / state.phi, variances[:links] / state.phi
+
+    # The bound of one layer, with the rows of S as further Gaussian factors, and S in q as well.
+    bound += (links - prior.rank) * np.log(state.epsilon) - np.log(
+        J + V + state.epsilon**2
+    ).sum() / 2
+    bound += layer.log_normaliser - np.sum((squares + variances)[links:]) / 2 + layer.size / 2
+    bound -= precision.joint.log_determinant() / 2
+
+    epsilon = max(floor, SHRINK * state.epsilon)
+    V *= epsilon / state.epsilon  # V was found at the old ε, and left as it is would undo the fall
+    state = _State(update_phi(J, V, epsilon), epsilon, groups, bound)
+    return state, layer.updated(joint[precision.size :], variances), J
+
+
+def _pooled_phi(prior: JumpPrior, J: Vector, epsilon: float) -> Vector:
+    """Return Φ for the error bars. It lets the jumps beside an outline be large too."""
+    for _ in range(POOLINGS):
+        J = prior._neighbourhood @ J
+    return 1 / (J + epsilon**2)

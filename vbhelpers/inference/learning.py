@@ -110,12 +110,16 @@ class _LearningSearch(Search):
 
         One factorisation gives that step, and every variance.
         """
-        noise, self.q = joined(self.problem, groups)
+        self.groups, (noise, self.q) = groups, joined(self.problem, groups)
         here = replace(self.result(False, ""), noise=noise, quadratic=quadratic)
         self.gaussian = gaussian = Gaussian(here, noise.weight(self.q))
         self.std = np.sqrt(gaussian.variances(View.of_problem(self.problem)))
         tilt = _volume_gradient(self.point, gaussian)
         return gaussian, tilt, gaussian.step(tilt)
+
+    def foresee(self, state: "_State", step: Vector, tilt: Vector) -> Vector:
+        """Return the move of μ that Φ is to suit. Beyond the capped step, a cell would run away."""
+        return self.capped(step)
 
     def distance(self, step: Vector) -> float:
         """Return the RMS length of a step, in standard deviations."""
@@ -131,9 +135,8 @@ class _LearningSearch(Search):
         while True:
             state = state._replace(groups=self.mesh_error.added_to(state.groups))
             gaussian, tilt, step = self.solve(state.groups, prior.given(state.phi))
-            old = state
-            # Φ must suit a mean that the capped step can reach, or a cell would run away.
-            state = _update(state, prior, gaussian, self.capped(step), 0.0 if plain else trust)
+            old, ahead = state, self.foresee(state, step, tilt)
+            state = _update(state, prior, gaussian, ahead, 0.0 if plain else trust)
             self.entries.append(_entry(old, state.bound, gaussian))
             if not plain:
                 # G changes with μ, which the step does not foresee. If the bound falls, go gently.
@@ -211,9 +214,7 @@ def _update(
     residual, mean = fit.noise.weigh(fit.residual) - gaussian.jacobian.apply(step), fit.mean + step
     groups, bound = _update_noise(state.groups, gaussian, residual)
 
-    shares, of_extra = np.split(
-        np.maximum(gaussian.precision.root_variances(), 0), [state.phi.size]
-    )
+    shares, of_extra = np.split(gaussian._root_variances, [state.phi.size])
     J, V = prior.jumps(mean) ** 2, shares / state.phi
     epsilon = update_epsilon(J + V, prior.rank, prior.epsilon)
     # Σ φ(J + V) is the rank unless ε is at its floor. What is not Σ φV is due to the data.

@@ -19,9 +19,10 @@ from vbhelpers.problem import Factorisation, Jacobian, Quadratic
 
 USUAL_STD = 0.25  # of S: the modulus of tissue varies gently by about a quarter
 USUAL_RANGE = 0.15  # 1/κ, as a share of the longest path between two cells
-CONFIDENCE = 2.0  # in those two, as degrees of freedom for each term: any real signal outweighs it
+CONFIDENCE = 1.0  # in those two, as degrees of freedom for each term: any real signal outweighs it
 LARGEST_MOVES = np.array([1.0, 0.5])  # of ln σ and ln κ in one update, which holds only nearby
 LONGEST_RANGE = 4.5  # times the usual one; the data cannot tell ranges beyond the specimen apart
+POWERS = np.array([[-2.0, 4.0], [-2.0, 2.0], [-2.0, 0.0]])  # of σ and κ in c₀, c₁ and c₂
 NUDGE = 0.05  # of ln κ², for finite differences that are good to four digits
 
 
@@ -38,11 +39,15 @@ class LayeredQuadratic(Quadratic, Lean):
         """Return the most probable S for this Ψ."""
         return self._best(self.target - self._of_psi @ psi)
 
+    def joint(self, psi: Vector) -> Vector:
+        """Return Ψ followed by that S."""
+        return np.append(psi, self.smooth(psi))
+
     def log_density(self, psi: Vector) -> float:
-        return super().log_density(np.append(psi, self.smooth(psi)))
+        return super().log_density(self.joint(psi))
 
     def gradient(self, psi: Vector) -> Vector:
-        return super().gradient(np.append(psi, self.smooth(psi)))[: psi.size]
+        return super().gradient(self.joint(psi))[: psi.size]
 
     def apply(self, directions: Matrix) -> Matrix:
         smooth = self._best(-self._of_psi @ directions)
@@ -146,9 +151,6 @@ class SmoothLayer:
         squares = np.exp(2 * self.logs[1] + NUDGE * np.array([-1, 0, 1]))
         factors = (factorise_stiffness(square * identity + laplacian) for square in squares)
         return np.array([factor.log_determinant() for factor in factors])
-
-
-POWERS = np.array([[-2.0, 4.0], [-2.0, 2.0], [-2.0, 0.0]])  # of σ and κ in each weight
 
 
 def weights(logs: Vector) -> Vector:

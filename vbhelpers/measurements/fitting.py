@@ -112,7 +112,7 @@ class StiffnessMap:
             raise InputError(
                 "Regions come from the edge layer; fit with Settings(prior='layered')."
             )
-        return find_regions(self.specimen.grid, self.posterior.edges)
+        return find_regions(self.specimen.grid, self.posterior)
 
     def region_table(self) -> str:
         """Return the centre, area and contrast of each region, in aligned columns."""

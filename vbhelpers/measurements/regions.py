@@ -7,8 +7,9 @@ import numpy as np
 from scipy import ndimage
 from scipy.special import ndtri
 
-from vbhelpers.arrays import Mask, Matrix
+from vbhelpers.arrays import Mask, Matrix, Vector
 from vbhelpers.forward import element_centres
+from vbhelpers.inference.layered import LayeredPosterior
 from vbhelpers.inference.posterior import Posterior
 from vbhelpers.measurements.meshing import Grid
 
@@ -26,7 +27,7 @@ class Region:
         x: Its centre, in the measurement's own coordinates.
         y: Likewise.
         area: Within its outline, which is drawn where ln E is half way to the region's level.
-        contrast: Its modulus over that of its surroundings, in the edge layer.
+        contrast: Its modulus over that of its surroundings.
         lower: The lower end of the contrast's 95% interval.
         upper: The upper end.
         elements: Marks its elements, in the order of the map.
@@ -41,9 +42,14 @@ class Region:
     elements: Mask = field(repr=False)
 
 
-def find_regions(grid: Grid, edges: Posterior) -> tuple[Region, ...]:
-    """Return the regions of the edge layer whose contrast is credible, the largest first."""
-    image, centres = grid.image(edges.mean - np.median(edges.mean)), element_centres(grid.mesh())
+def find_regions(grid: Grid, posterior: LayeredPosterior) -> tuple[Region, ...]:
+    """Return the regions of the edge layer whose contrast is credible, the largest first.
+
+    The contrast is taken from the sum of the layers, because the smooth layer takes in part of a
+    blurred outline. A broad trend hardly changes it, since the surroundings are close by.
+    """
+    edges = posterior.edges
+    image, centres = grid.image(edges.mean - _background(edges.mean)), element_centres(grid.mesh())
     cell_area = np.diff(grid.x).mean() * np.diff(grid.y).mean()
     outlines = list(_outlines(image))
     plain = grid.inside & ~_grown(sum(outlines, np.zeros_like(grid.inside)))
@@ -57,8 +63,9 @@ def find_regions(grid: Grid, edges: Posterior) -> tuple[Region, ...]:
         if not band.any():
             continue
         weights = (core / core.sum() - band / band.sum())[grid.inside]
-        step, reach = weights @ edges.mean, ndtri(0.975) * np.sqrt(edges._variance_of(weights))
-        if abs(step) > max(reach, LEAST_STEP):
+        step, reach = _difference(posterior, weights)
+        of_edges, doubt = _difference(edges, weights)
+        if abs(of_edges) > doubt and np.sign(of_edges) * step > max(reach, LEAST_STEP):
             elements = cells[grid.inside]
             x, y = centres[elements].mean(axis=0).tolist()
             contrast, lower, upper = np.exp([step, step - reach, step + reach]).tolist()
@@ -67,10 +74,15 @@ def find_regions(grid: Grid, edges: Posterior) -> tuple[Region, ...]:
     return tuple(sorted(regions, key=lambda region: -region.area))
 
 
+def _difference(posterior: Posterior, weights: Vector) -> tuple[float, float]:
+    """Return the mean of weights · Ψ, and the half-width of its 95% interval."""
+    return float(weights @ posterior.mean), ndtri(0.975) * np.sqrt(posterior._variance_of(weights))
+
+
 def _table(regions: tuple[Region, ...], unit: str) -> str:
     """Return a table with aligned columns, or a sentence if there is no region."""
     if not regions:
-        return "No region differs credibly from its surroundings."
+        return "No region has an outline and differs credibly from its surroundings."
     length, square = (f" ({unit})", f" ({unit}²)") if unit else ("", "")
     rows = [["Region", f"x{length}", f"y{length}", f"Area{square}", "Contrast", "95% interval"]]
     for number, one in enumerate(regions, start=1):
@@ -82,6 +94,14 @@ def _table(regions: tuple[Region, ...], unit: str) -> str:
         rows.append([str(number), *centre, area, f"{one.contrast:.2f}", interval])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
+
+
+def _background(levels: Vector) -> float:
+    """Return the level that most cells share. A median may lie between two materials."""
+    ordered = np.sort(levels)
+    ends = np.searchsorted(ordered, ordered + LEAST_STEP)
+    first = np.argmax(ends - np.arange(ends.size))
+    return float(np.median(ordered[first : ends[first]]))
 
 
 def _outlines(image: Matrix) -> Iterator[Mask]:
