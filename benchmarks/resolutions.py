@@ -29,7 +29,9 @@ def coarsened(fine: vb.Problem) -> vb.Problem:
 
 def refined(coarse_mean: Vector) -> Vector:
     """Give each coarse element's value to the four fine elements inside it."""
-    return np.kron(coarse_mean.reshape(COARSE, COARSE), np.ones((2, 2))).ravel()
+    return np.asarray(
+        np.kron(coarse_mean.reshape(COARSE, COARSE), np.ones((2, 2))).ravel(), dtype=float
+    )
 
 
 def starts(seed: int) -> Iterator[tuple[str, list[float]]]:

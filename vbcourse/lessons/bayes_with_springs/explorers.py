@@ -53,7 +53,10 @@ def explore_readings() -> Explorer:
         ),
     }
     description = "Five scattered readings, and a narrow bell curve near the true stiffness."
-    stops = {"count": [0, 1, 2, 3, 5, 10, 15, 20], "noise_std": [0.02, 0.05, 0.1, 0.3]}
+    stops: dict[str, list[float]] = {
+        "count": [0, 1, 2, 3, 5, 10, 15, 20],
+        "noise_std": [0.02, 0.05, 0.1, 0.3],
+    }
     return Explorer(figure, draw, controls, description, play="count", stops=stops)
 
 
@@ -111,5 +114,5 @@ def explore() -> Explorer:
     width = widgets.FloatSlider(0.5, min=0.1, max=1.5, step=0.1, description="prior sd")
     controls = {"snr": snr_slider(1e2, low=1, high=1e4), "prior_std": width}
     description = "Prior, likelihood and posterior of one spring, and the curved ridge of two."
-    stops = {"snr": [1, 10, 1e2, 1e3, 1e4], "prior_std": [0.1, 0.5, 1, 1.5]}
+    stops: dict[str, list[float]] = {"snr": [1, 10, 1e2, 1e3, 1e4], "prior_std": [0.1, 0.5, 1, 1.5]}
     return Explorer(figure, draw, controls, description, stops=stops)

@@ -56,7 +56,7 @@ def explore_chain() -> Explorer:
         for name, value in (("middle", 5), ("outer", 1))
     }
     description = "Six springs, undeformed and pulled. The two stiff ones hardly lengthen."
-    stops = {"middle": [0.2, 0.5, 1, 2, 5, 10], "outer": [0.2, 1, 2, 5, 10]}
+    stops: dict[str, list[float]] = {"middle": [0.2, 0.5, 1, 2, 5, 10], "outer": [0.2, 1, 2, 5, 10]}
     return Explorer(figure, draw, controls, description, stops=stops)
 
 
@@ -110,5 +110,8 @@ def explore() -> Explorer:
     description = (
         "The modulus, displacement and strain of a bar with a lump, exact and by elements."
     )
-    stops = {"elements": [2, 5, 10, 20, 40], "contrast": [0.1, 1, 2, 5, 50, 100]}
+    stops: dict[str, list[float]] = {
+        "elements": [2, 5, 10, 20, 40],
+        "contrast": [0.1, 1, 2, 5, 50, 100],
+    }
     return Explorer(figure, draw, controls, description, stops=stops)

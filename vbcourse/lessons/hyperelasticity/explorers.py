@@ -51,7 +51,10 @@ def explore() -> Explorer:
     bulk.readout_format = ",.0f"
     load = widgets.IntSlider(-2000, -2800, 800, 100, description="load (negative pulls)")
     description = "A loaded block in plain elements, which lock, and in three-field elements."
-    stops = {"load": [-2800, -2000, -800, 0, 800], "bulk_ratio": [10, 100, 1e3, 1e5]}
+    stops: dict[str, list[float]] = {
+        "load": [-2800, -2000, -800, 0, 800],
+        "bulk_ratio": [10, 100, 1e3, 1e5],
+    }
     return Explorer(figure, draw, {"load": load, "bulk_ratio": bulk}, description, stops=stops)
 
 

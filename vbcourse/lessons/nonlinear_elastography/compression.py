@@ -17,6 +17,7 @@ from vbhelpers.forward import (
     rectangle,
 )
 
+Law = LinearElastic | MooneyRivlin
 ELEMENTS = 20  # per side of the fitted mesh, few enough for a slider
 FINER = 3  # the data's mesh has this many times as many
 SNR = 1e4
@@ -26,12 +27,12 @@ TRUE_LAW = MooneyRivlin()
 LINEAR_LAW = LinearElastic(poisson=(3 * 1000 - 2 * 2) / (2 * (3 * 1000 + 2)))
 
 
-def between_plates(law: LinearElastic | MooneyRivlin, percent: float, count: int) -> ElasticModel:
+def between_plates(law: Law, percent: float, count: int) -> ElasticModel:
     """Return a block of count x count elements, whose top row is known, shortened by `percent`."""
     conditions = [
         Prescribed("bottom", uy=0),
         Prescribed("top", uy=-SIDE * percent / 100),
-        Prescribed([count // 2], ux=0),  # so that the block cannot drift sideways
+        Prescribed(np.array([count // 2]), ux=0),  # so that the block cannot drift sideways
     ]
     top_row = dict.fromkeys(range(count * (count - 1), count**2), 0.0)
     return ElasticModel(rectangle(SIDE, SIDE, count, count), law, conditions, known=top_row)
@@ -51,7 +52,7 @@ def true_displacements(percent: float) -> Matrix:
     return U[::FINER, ::FINER].reshape(-1, 2)
 
 
-def squeezed(law: LinearElastic | MooneyRivlin, percent: float, seed: int = 0) -> vb.Problem:
+def squeezed(law: Law, percent: float, seed: int = 0) -> vb.Problem:
     """Return the problem of fitting `law`. The data are the same whatever the law."""
     model = between_plates(law, percent, ELEMENTS)
     data, noise_std = add_noise(model.observation @ true_displacements(percent).ravel(), SNR, seed)

@@ -13,7 +13,10 @@ from vbcourse.lessons.nonlinear_elastography.diagrams import outlines
 from vbhelpers.plots import Cut, maps
 
 DIRECTIONS = 40
-LAWS = {"linear": compression.LINEAR_LAW, "nonlinear": compression.TRUE_LAW}
+LAWS: dict[str, compression.Law] = {
+    "linear": compression.LINEAR_LAW,
+    "nonlinear": compression.TRUE_LAW,
+}
 MOST_PERCENT = 20  # well short of 26%, beyond which the finer mesh finds no equilibrium
 
 
@@ -51,7 +54,8 @@ def explore_compression() -> Explorer:
         grid.set_data(*broken.reshape(-1, 2).T)
         top = side * (1 - percent / 100)
         plates.set_data([-9, 59, np.nan, -9, 59], [0, 0, np.nan, top, top])
-        numbers, sentences = {}, []
+        numbers: dict[str, object] = {}
+        sentences = []
         for law, field in zip(LAWS, fitted, strict=True):
             example, posterior = _squeezed(law, percent)
             field.show(posterior.mean)
