@@ -32,10 +32,7 @@ def explorer_in(cell: str) -> Explorer | None:
     namespace: dict[str, Any] = {}
     exec(ast.unparse(ast.Module(imports, [])), namespace)
     explorer = eval(ast.unparse(call), namespace)
-    if not isinstance(explorer, Explorer):
-        return None
-    uploads = any(isinstance(one, widgets.FileUpload) for one in explorer.controls.values())
-    return None if uploads else explorer
+    return explorer if isinstance(explorer, Explorer) and "file" not in explorer.controls else None
 
 
 def stops(control: Any, named: Sequence[Any] | None) -> list[Stop]:

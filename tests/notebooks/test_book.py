@@ -12,7 +12,7 @@ from nbformat.v4 import new_markdown_cell
 from tools import markup
 from tools.site_archive import ARCHIVE, write_archive
 from tools.site_equations import equation_html, with_punctuation
-from tools.site_frames import stops
+from tools.site_frames import explorer_in, stops
 from tools.site_text import for_reading
 from vbcourse import snr_slider
 from vbcourse.notebooks import notebook_paths
@@ -65,6 +65,11 @@ def test_a_slider_stops_at_its_start_and_the_named_values_or_else_at_its_ends():
 )
 def test_an_equation_breaks_only_between_its_outermost_terms(tex, pieces):
     assert re.findall(r"displaystyle +(.*?)\\\)", equation_html(tex)) == pieces
+
+
+def test_the_tool_for_a_readers_own_file_stays_a_picture():
+    cell = "from vbcourse.lessons.your_own_data.explorers import explore\nexplore()"
+    assert explorer_in(cell) is None
 
 
 def test_punctuation_joins_the_maths_before_it():
