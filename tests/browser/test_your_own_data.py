@@ -43,6 +43,19 @@ def test_a_large_upload_is_fitted_and_saved_and_one_past_the_limit_is_refused(tm
             expect(tool).to_contain_text(text, timeout=PATIENCE)
 
         expect(picture).to_be_visible(timeout=PATIENCE)
+        page.set_viewport_size({"width": 1440, "height": 900})
+        page.evaluate("jupyterapp.shell.expandLeft()")  # the file browser, as a reader finds it
+        traction = tool.get_by_label("traction")
+        tool.get_by_text("Edges", exact=True).click()
+        expect(tool.get_by_label("crop")).to_be_visible()
+        expect(traction).to_be_hidden()
+        tool.get_by_label("top").select_option("loaded")
+        expect(traction).to_be_visible(timeout=PATIENCE)
+        window = page.locator(".jp-NotebookPanel-notebook").bounding_box()
+        assert tool.bounding_box()["height"] < window["height"] < 900
+        assert picture.bounding_box()["width"] > 500
+        tool.get_by_label("top").select_option("measured")
+
         upload("huge.csv")
         wait_for("huge.csv is past the limit of 100 MB")
         expect(picture).to_have_count(0)
@@ -52,6 +65,8 @@ def test_a_large_upload_is_fitted_and_saved_and_one_past_the_limit_is_refused(tm
         press("Fit")
         wait_for("169 valid points")
         expect(picture).to_be_visible()
+        tool.get_by_text("Full report", exact=True).click()
+        expect(tool.get_by_role("img", name="The full report")).to_be_visible(timeout=PATIENCE)
         tool.get_by_label("in the folder").fill(str(tmp_path / "kept"))
         press("Save")
         wait_for("Wrote stiffness.csv")

@@ -15,6 +15,7 @@ for release in LISTS:
         BY_MODULE.setdefault(line.partition(":")[0], []).append(line)
 # What CONTRIBUTING.md leaves out of the promise, and has gone. Only a constant may join this list.
 GONE = {
+    "vbhelpers.course.explorers.your_own_data": {"ROWS"},
     "vbhelpers.files.containers": {"DEEPEST"},
     "vbhelpers.files.sources": {"ROUGH"},
     "vbhelpers.forward.sensors": {"BATCH"},

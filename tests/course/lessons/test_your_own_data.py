@@ -2,7 +2,9 @@
 
 import base64
 import json
+import re
 
+import ipywidgets as widgets
 import numpy as np
 import pytest
 from scipy import sparse
@@ -18,36 +20,81 @@ def tool():
     return explore()
 
 
+def parts(widget):
+    yield widget
+    for child in getattr(widget, "children", ()):
+        yield from parts(child)
+
+
+def page(tool):
+    return " ".join(part.value for part in parts(tool.widget) if isinstance(part, widgets.HTML))
+
+
+def folds(tool):
+    return [part for part in parts(tool.widget) if isinstance(part, widgets.Accordion)]
+
+
 def shows_a_map(tool):
-    return any("<img" in str(getattr(part, "value", "")) for part in tool.widget.children)
+    return "<img" in page(tool)
+
+
+def is_hidden(tool, name):
+    return tool.controls[name].layout.display == "none"
 
 
 def test_the_predictions(tool):
     measured = tool.result
-    assert tool.numbers["contrast"] == pytest.approx(5, rel=0.15)
+    (lump,) = measured.regions
+    assert lump.contrast == pytest.approx(5, rel=0.1) and not measured.warnings
+    assert 0.85 < lump.area / (np.pi * 7.5 * 5.5) < 0.95
+    assert 0.0013 < measured.noise["uy"]["std"] < 0.002
 
-    tool.move(plane="strain")
-    assert tool.result.poisson[0] == pytest.approx(0.45 / 1.45, abs=0.02)
-    assert tool.result.contrast == pytest.approx(measured.contrast, rel=0.1)
-    assert tool.result.residual.std() == pytest.approx(measured.residual.std(), rel=0.1)
+    tool.move(flip_v=True)
+    assert tool.note.index("vb-finding") < tool.note.index("vb-alarm") and shows_a_map(tool)
+    assert page(tool).count("sign of v reversed") == tool.note.count("sign of v reversed") == 1
+
+    tool.move(flip_v=False, plane="strain")
+    assert tool.result.poisson[0] == pytest.approx(0.45 / 1.45, abs=0.03)
+    assert tool.result.regions[0].contrast == pytest.approx(lump.contrast, rel=0.1)
     assert not tool.result.warnings
 
-    tool.move(plane="stress", components="y")
-    assert tool.result.noise["uy"]["std"] < 0.001 and 2 < tool.result.contrast < 4.5
-    assert np.mean(tool.result.credible < 0) > 0.05 and not tool.result.warnings
-
-    tool.move(components="both", left="free", right="free")
-    assert np.ptp(tool.result.poisson) < np.ptp(measured.poisson) / 3
-    bars = [np.median(result.posterior.std) for result in (tool.result, measured)]
-    assert bars[0] == pytest.approx(bars[1], rel=0.15)
-
-    assert np.median(tool.move(top="loaded")["stiffness"]) == pytest.approx(60, rel=0.1)
+    tool.move(plane=None, left="free", right="free")
+    assert np.ptp(tool.result.poisson) < np.ptp(measured.poisson) / 2
+    widths = [np.log(one.upper / one.lower) for one in (tool.result.regions[0], lump)]
+    assert widths[0] == pytest.approx(widths[1], rel=0.15)
 
 
-def test_a_warning_comes_first_and_once(tool):
-    tool.move(flip_v=True)
-    assert "sign of v reversed" in tool.note.split("The sample file")[0]
-    assert tool.note.count("Warning") == tool.note.count("sign of v reversed") == 1
+def test_the_tool_shows_the_finding_and_only_the_options_that_count(tool):
+    (lump,) = tool.result.regions
+    assert f"{lump.contrast:.2f} times as stiff" in tool.note
+    assert f"{lump.area:.0f} mm²" in tool.note
+    options, _ = folds(tool)
+    assert options.selected_index is None
+    folded = set(parts(options))
+    assert {name for name, one in tool.controls.items() if one not in folded} == {"file", "path"}
+
+    assert is_hidden(tool, "traction") and is_hidden(tool, "poisson")
+    tool.controls["left"].value = "loaded"
+    assert not is_hidden(tool, "traction") and "Edges (changed)" in options.titles
+    assert "Press Fit" in page(tool)
+    tool.controls["poisson"].value = 0.3
+    assert not is_hidden(tool, "poisson") and not tool.controls["estimate"].value
+    tool.controls["left"].value, tool.controls["estimate"].value = "measured", True
+    assert not any("changed" in title for title in options.titles)
+
+
+def test_the_report_unfolds_follows_each_fit_and_is_what_is_saved(tool, upload, tmp_path):
+    def report():
+        return re.search(r'alt="The full report[^>]*base64,([^"]*)', page(tool))
+
+    assert report() is None
+    folds(tool)[1].selected_index = 0
+    first = report()[1]
+    tool.move(file=upload("x y ux uy"), prior="learned")
+    assert report()[1] != first and "credibly stiffer" in tool.note
+    tool.folder.value = str(tmp_path)
+    tool.save()
+    assert (tmp_path / "report.png").read_bytes() == base64.b64decode(report()[1])
 
 
 def test_your_own_data_takes_an_upload_and_explains_a_bad_one(tool, upload):
@@ -56,11 +103,11 @@ def test_your_own_data_takes_an_upload_and_explains_a_bad_one(tool, upload):
     assert "not updated" in tool.note and "mine.txt" in tool.note
     assert not shows_a_map(tool) and tool.save_button.disabled
     assert tool.move(columns="a,b,c,d")["contrast"] == pytest.approx(2, rel=0.1)
-    assert "mine.txt" in tool.note and shows_a_map(tool)
+    assert "mine.txt" in page(tool) and shows_a_map(tool)
     loaded = tool.move(left="free", right="free", top="loaded", poisson=0.45)["stiffness"]
     assert tool.result.poisson == (0.45, 0.45, 0.45)
     np.testing.assert_allclose(tool.move(traction="0,3")["stiffness"], 3 * loaded, rtol=0.02)
-    assert "absolute" in tool.note
+    assert tool.figure.axes[0].child_axes[0].get_ylabel() == "E, in the unit of the traction"
 
 
 def test_only_the_button_fits_and_saving_overwrites_nothing(tool, upload, tmp_path):

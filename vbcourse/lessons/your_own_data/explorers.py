@@ -2,10 +2,9 @@
 
 import html
 import io
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import ipywidgets as widgets
@@ -13,33 +12,27 @@ from matplotlib.figure import Figure
 
 import vbhelpers as vb
 from vbcourse import Explorer, Frame
-from vbcourse.lessons.your_own_data.upload import MOST_BYTES, Upload
-from vbcourse.widgets.canvas import Canvas
-from vbhelpers.measurements import (
-    DisplacementField,
-    Settings,
-    StiffnessMap,
-    fit_specimen,
-    prepare,
-    write_results,
+from vbcourse.lessons.your_own_data import _showing as showing
+from vbcourse.lessons.your_own_data._options import (
+    FORMAT,
+    SOURCE,
+    fold,
+    make_controls,
+    settings_from,
 )
-from vbhelpers.measurements.settings import COMPONENTS, MATERIALS, PRIORS, SIDES
+from vbcourse.lessons.your_own_data._reading import read_chosen, share_arrived, too_large
+from vbcourse.lessons.your_own_data.upload import MOST_BYTES
+from vbcourse.widgets.canvas import Canvas
+from vbhelpers.measurements import StiffnessMap, fit_specimen, prepare, write_results
 from vbhelpers.measurements.writing import FILES
 from vbhelpers.plots import report
 
-DESCRIPTION = "The report on a measurement: data, stiffness, uncertainty and residual."
-ROWS = (
-    ("file", "path"),
-    ("columns", "step", "pixel_size", "flip_v"),
-    ("material", "plane", "poisson", "estimate"),
-    (*SIDES, "traction"),
-    ("prior", "components", "crop"),
-)
+DESCRIPTION = "The stiffness map of a measurement, with its regions outlined and numbered."
 READING, FITTING, DRAWING = 1, 2, 3
 
 
 def explore() -> "FitTool":
-    """Return the report on the sample file, with controls to fit a file of the reader's own."""
+    """Return the map of the sample file, with controls to fit a file of the reader's own."""
     return FitTool()
 
 
@@ -49,17 +42,18 @@ class FitTool(Explorer):
     def __init__(self) -> None:
         self.result: StiffnessMap | None = None
         self.fit_button = widgets.Button(description="Fit", button_style="primary")
-        self.save_button = widgets.Button(description="Save")
-        self.folder = widgets.Text("results", description="in the folder")
-        self._bar = widgets.IntProgress(max=DRAWING + 1, layout={"display": "none"})
-        self._saved = widgets.HTML()
-        super().__init__(Figure(), self._report, _controls(), DESCRIPTION)
+        self.save_button = widgets.Button(description="Save", layout={"width": "90px"})
+        self.folder = widgets.Text("results", description="in the folder", layout={"width": "auto"})
+        self._bar = widgets.IntProgress(max=DRAWING + 1, layout={"display": "none", "width": "9em"})
+        self._stale, self._saved, self._details, self._provenance, self._report = (
+            widgets.HTML() for _ in range(5)
+        )
+        self._report_fold = widgets.Accordion([self._report], titles=["Full report"])
+        super().__init__(Figure(), self._fit_chosen, make_controls(), DESCRIPTION)
         self.fit_button.on_click(lambda _: self.fit())
         self.save_button.on_click(lambda _: self.save())
-        rows = [[self.controls[name] for name in row] for row in ROWS]
-        rows.append([self.fit_button, self.save_button, self.folder, self._bar])
-        boxes = [widgets.HBox(row, layout={"flex_flow": "row wrap"}) for row in rows]
-        self.widget.children = [*boxes, self._saved, *self.widget.children[1:]]
+        self._report_fold.observe(self._fill_report, names="selected_index")
+        self._arrange()
 
     def move(self, **values: Any) -> Mapping[str, Any]:
         """Set the named controls, press Fit, and return the numbers behind the picture."""
@@ -71,12 +65,11 @@ class FitTool(Explorer):
         return super().move()
 
     def fit(self) -> None:
-        """Fit the chosen file, and show its report or the reason why there is none."""
+        """Fit the chosen file, and show its map or the reason why there is none."""
         self._remove_map()
         self.fit_button.disabled, self._bar.layout.display = True, None
         try:
             self._redraw()
-            self._put_warnings_first()
         except (Exception, KeyboardInterrupt) as error:  # Jupyter would hide it
             self._fail(error)
         finally:
@@ -84,17 +77,36 @@ class FitTool(Explorer):
             self.save_button.disabled = self.result is None
 
     def save(self) -> None:
-        """Write the map on show into the named folder, unless that holds earlier results."""
+        """Write the map on show and its full report into the named folder, if that holds none."""
         try:
             if self.result is None or not self.folder.value.strip():
                 raise vb.InputError("Fit a file and name a folder first.")
             folder = Path(self.folder.value.strip()).expanduser().resolve()
             if any((folder / name).exists() for name in FILES):
                 raise vb.InputError(f"{folder} already holds results. Name another folder.")
-            written = write_results(self.result, folder, self.figure)
+            written = write_results(self.result, folder, report(self.result))
             self._saved.value = html.escape(f"Wrote {', '.join(written)} in {folder}")
         except (vb.InputError, OSError, RuntimeError, ValueError) as error:
-            self._saved.value = _alarm("Nothing was saved.", str(error))
+            self._saved.value = showing.alarm("Nothing was saved.", str(error))
+
+    def _arrange(self) -> None:
+        """Put the options beside the map, so that unfolding them leaves it in view."""
+        wrap = {"flex_flow": "row wrap"}
+        first = [*(self.controls[name] for name in SOURCE), self.fit_button, self._bar]
+        saving = widgets.HBox([self.save_button, self.folder])
+        side = [fold(self.controls), saving, self._saved, self._details]
+        picture = widgets.VBox(
+            [self._image, self._provenance], layout={"width": f"{showing.MAP_WIDTH + 4}px"}
+        )
+        beside = widgets.VBox(side, layout={"flex": "1 1 360px", "max_width": "480px"})
+        self.widget.add_class("vb-tool").children = [
+            widgets.HBox(first, layout=wrap),
+            self._stale,
+            self._note,
+            widgets.HBox([picture, beside], layout=wrap),
+            self._report_fold,
+            widgets.HTML(showing.STYLE, layout={"display": "none"}),
+        ]
 
     def _respond(self, change: Any) -> None:
         file, path = self.controls["file"], self.controls["path"]
@@ -102,7 +114,7 @@ class FitTool(Explorer):
             self.controls["estimate"].value = False
         if change.owner not in (file, path):
             if self.result is not None:
-                self._saved.value = "<b>The controls have changed since this map. Press Fit.</b>"
+                self._stale.value = "<b>The options have changed since this map. Press Fit.</b>"
             return
         if change.new:  # the source that was chosen last is the only one
             other, empty = (path, "") if change.owner is file else (file, ())
@@ -110,49 +122,56 @@ class FitTool(Explorer):
         self._remove_map()
         self._note.value = "Press Fit."
         for upload in file.value:
-            name, share = html.escape(upload["name"]), _share(upload)
+            name, share = html.escape(upload["name"]), share_arrived(upload)
             state = "has arrived. Press Fit." if share == 1 else f"is on its way: {share:.0%}"
             self._note.value = f"{name} {state}"
             if upload["size"] > MOST_BYTES:
-                self._fail(_too_large(upload))
+                self._fail(too_large(upload))
 
-    def _put_warnings_first(self) -> None:
-        for warning in reversed(self.result.warnings if self.result else ()):
-            rest = self._note.value.replace(f"Warning: {html.escape(warning)}", "")
-            self._note.value = f"{_alarm('Warning.', warning)}<br>{rest}"
-
-    def _remove_map(self) -> None:
-        self.result, self.failure, self.numbers = None, None, {}
-        self._image.value = self._saved.value = ""
-        self.save_button.disabled = True
-
-    def _fail(self, error: BaseException) -> None:
-        self._remove_map()
-        plain = isinstance(error, vb.InputError)
-        self.failure = str(error) if plain else f"{type(error).__name__}: {error}"
-        self._note.value = _alarm("The map was removed, not updated.", self.failure)
-
-    def _announce(self, stage: int, text: str) -> None:
-        self._bar.value, self._note.value = stage, f"<i>{html.escape(text)}</i>"
-
-    def _report(self, estimate: bool, traction: str, **options: Any) -> Frame:
+    def _fit_chosen(self, **options: Any) -> Frame:
         self._announce(READING, "Reading…")
-        name, field = _read(**{key: options.pop(key) for key in (*ROWS[0], *ROWS[1])})
-        options |= {side: f"traction={traction}" for side in SIDES if options[side] == "loaded"}
-        if estimate:
-            del options["poisson"]
-        specimen = prepare(field, Settings(**options))
+        name, field = read_chosen(**{key: options.pop(key) for key in (*SOURCE, *FORMAT)})
+        specimen = prepare(field, settings_from(**options))
         fitting = f"Fitting {specimen.grid.inside.sum():,} elements…"
         self._announce(FITTING, fitting)
         line = _Terminal(lambda text: self._announce(FITTING, f"{fitting} {text}"))
         with redirect_stdout(line), redirect_stderr(line):
             result = fit_specimen(specimen)
         self._announce(DRAWING, "Checking the residual, and drawing…")
-        self.result, self.figure = result, report(result)
-        self.figure.set_dpi(70)
+        self._headline = showing.headline(result)
+        self.result, self.figure = result, showing.large_map(result)
         self._canvas = Canvas(self.figure)
+        self._details.value = showing.details(result)
+        self._provenance.value = showing.provenance(name, result)
         numbers = {"contrast": result.contrast, "stiffness": result.stiffness}
-        return Frame(f"{name}. {field.describe()} {result.describe()}", numbers)
+        return Frame(showing.finding(result), numbers)
+
+    def _redraw(self) -> None:
+        super()._redraw()
+        self._note.value = self._headline
+        self._fill_report()
+
+    def _fill_report(self, _change: object = None) -> None:
+        """Draw the report only once it is unfolded, because it takes about as long as a fit."""
+        if self._report_fold.selected_index is not None and self.result and not self._report.value:
+            self._report.value = "<i>Drawing…</i>"
+            self._report.value = showing.full_report(self.result)
+
+    def _remove_map(self) -> None:
+        self.result, self.failure, self.numbers = None, None, {}
+        shown = self._image, self._details, self._provenance, self._report
+        for part in *shown, self._stale, self._saved:
+            part.value = ""
+        self.save_button.disabled = True
+
+    def _fail(self, error: BaseException) -> None:
+        self._remove_map()
+        plain = isinstance(error, vb.InputError)
+        self.failure = str(error) if plain else f"{type(error).__name__}: {error}"
+        self._note.value = showing.alarm("The map was removed, not updated.", self.failure)
+
+    def _announce(self, stage: int, text: str) -> None:
+        self._bar.value, self._note.value = stage, f"<i>{html.escape(text)}</i>"
 
 
 class _Terminal(io.StringIO):
@@ -168,83 +187,3 @@ class _Terminal(io.StringIO):
     def write(self, text: str) -> int:
         self._show(text.strip())
         return len(text)
-
-
-def _controls() -> dict[str, widgets.ValueWidget]:
-    narrow, wide = {"width": "170px"}, {"width": "280px"}
-
-    def menu(description: str, options: Sequence[Any], layout: dict[str, str] = narrow) -> Any:
-        return widgets.Dropdown(options=options, description=description, layout=layout)
-
-    def text(description: str, placeholder: str, layout: dict[str, str] = narrow) -> Any:
-        return widgets.Text(description=description, placeholder=placeholder, layout=layout)
-
-    planes = [("usual for the material", None), ("stress: a thin sheet", "stress")]
-    return {
-        "file": Upload(),
-        "path": text("or path", "to a file; with neither, the sample", {"width": "460px"}),
-        "columns": text("columns", "X,Y,UX,UY if not recognised", wide),
-        "step": text("load step", "if several"),
-        "pixel_size": text("pixel size", "0.05mm"),
-        "flip_v": widgets.Checkbox(description="reverse v", indent=False, layout=narrow),
-        "material": menu("material", MATERIALS),
-        "plane": menu("plane", [*planes, ("strain: a thick body", "strain")], wide),
-        "poisson": widgets.BoundedFloatText(
-            0.45, min=0, max=0.49, step=0.05, description="Poisson ratio", layout=narrow
-        ),
-        "estimate": widgets.Checkbox(True, description="estimate it", indent=False, layout=narrow),
-        **{side: menu(side, ("measured", "loaded", "fixed", "free")) for side in SIDES},
-        "traction": widgets.Text("0,1", description="traction TX,TY", layout=narrow),
-        "prior": menu("prior", PRIORS),
-        "components": menu("components", list(COMPONENTS)),
-        "crop": widgets.BoundedIntText(0, max=5, description="crop", layout=narrow),
-    }
-
-
-def _read(
-    file: Sequence[Any], path: str, columns: str, step: str, pixel_size: str, flip_v: bool
-) -> tuple[str, DisplacementField]:
-    """Return the name and the field of the file at the path, the upload or the sample."""
-    try:
-        number = int(step) if step.strip() else None
-    except ValueError:
-        raise vb.InputError(f"The load step must be a whole number, not {step!r}.") from None
-    with TemporaryDirectory() as folder:
-        if name := path.strip().strip('"'):  # Windows copies a path with quotes
-            source = Path(name)
-        elif file:
-            name = file[0]["name"]
-            source = Path(folder) / f"upload{Path(name).suffix}"
-            if file[0]["size"] > MOST_BYTES:
-                raise _too_large(file[0])
-            if _share(file[0]) < 1:
-                raise vb.InputError(f"Only part of {name} has arrived. Wait, or upload it again.")
-            source.write_bytes(file[0]["content"])
-        else:
-            name, source = "The sample file", Path(folder) / "sample.csv"
-            vb.examples.write_sample_file(source)
-        try:
-            return name, vb.read_displacements(
-                source,
-                columns.strip() or None,
-                step=number,
-                pixel_size=pixel_size.strip() or None,
-                flip_v=flip_v,
-            )
-        except vb.InputError as error:
-            raise vb.InputError(str(error).replace(str(source), name)) from None
-
-
-def _share(upload: Mapping[str, Any]) -> float:
-    return min(1.0, len(upload["content"]) / upload["size"]) if upload["size"] else 1.0
-
-
-def _too_large(upload: Mapping[str, Any]) -> vb.InputError:
-    return vb.InputError(
-        f"{upload['name']} is past the limit of {MOST_BYTES // 10**6} MB for an upload. "
-        "Type its path instead, or export fewer points or columns."
-    )
-
-
-def _alarm(headline: str, reason: str) -> str:
-    return f'<b style="color: var(--jp-error-color1, red)">{headline}</b> {html.escape(reason)}'
