@@ -50,7 +50,7 @@ def explore() -> Explorer:
     """Return the mean, its standard deviation and a cut, with sliders for the SNR and d_Θ."""
     _, model, truth, _ = example()
     figure, axes = panels(3)
-    mean = FieldMap(axes[0], model, "The mean finds the lump", "ln E", COLOUR_LIMITS)
+    mean = FieldMap(axes[0], model, "What the mean finds", "ln E", COLOUR_LIMITS)
     std = FieldMap(axes[1], model, "How unsure it is", "sd of ln E", SD_LIMITS)
     std.image.set_norm(LogNorm(*SD_LIMITS, clip=True))
     for panel in axes[:2]:

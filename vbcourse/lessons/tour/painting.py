@@ -127,7 +127,7 @@ def _score(levels: Vector, posterior: vb.SubspacePosterior) -> Frame:
     caption = (
         f"Painted elements found: {found} of {painted.sum()}. "
         f"Healthy elements taken for a lump: {invented}. "
-        f"Solves of the model: {posterior.forward_calls}."
+        f"Squeezes simulated by the method: {posterior.forward_calls}."
     )
     if not posterior.converged:
         caption += " The fit did not converge, so do not trust this map."
