@@ -52,6 +52,14 @@ def test_the_block_bulges_except_where_it_is_glued():
     assert bulging[5] > 5 * np.abs(flat).max() and bulging[0] == bulging[-1] == 0
 
 
+@pytest.mark.parametrize("poisson", [0, 0.4])
+def test_the_two_curves_coincide_when_there_is_no_lump(poisson):
+    explorer = explore_squeeze()
+    explorer.move(lump=1, poisson=poisson)
+    through_the_lump, with_no_lump = explorer.figure.axes[1].lines
+    np.testing.assert_allclose(with_no_lump.get_xydata(), through_the_lump.get_xydata())
+
+
 def test_four_elements_meet_at_a_node_and_a_row_has_at_most_18_entries():
     move = explore_assembly().move
     assert np.count_nonzero(move(added=1)["counts"]) == 8 * 8

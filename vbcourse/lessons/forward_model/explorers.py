@@ -42,22 +42,31 @@ def explore_squeeze() -> Explorer:
     block.set(xlim=(-2, 12), ylim=(-2.2, 11.5), xticks=[0, 5, 10], yticks=[0, 5, 10])
     block.set_aspect("equal")
 
-    heights = np.arange(11)
+    heights, on_middle = np.arange(11), mesh.p[0] == 5
     graph.axhspan(2, 8, color="gold", alpha=0.25, lw=0)
     (middle,) = graph.plot(0 * heights, heights, "C0o-", label="through the lump")
-    graph.plot([0, PUSH], [0, 10], "k:", label="with no lump")
+    (plain,) = graph.plot(0 * heights, heights, "k:", label="with no lump")
     graph.set(title="How far the middle line sinks", xlabel="downward displacement", ylabel="y")
     graph.set(xlim=(-0.005, 0.105), ylim=(-0.4, 10.4))
     graph.legend(loc="upper left", fontsize=8)
 
-    def draw(lump: float, tissue: float, poisson: float) -> Frame:
+    def press(moduli: Vector, poisson: float) -> tuple[Matrix, Matrix]:
         matrices = np.tile(_element_matrix(poisson), (mesh.nelements, 1, 1))
-        K = steps.assemble(matrices, dofs, np.where(in_lump, lump, tissue))
-        moves = steps.solve_prescribed(K, prescribed, values).reshape(-1, 2)
+        K = steps.assemble(matrices, dofs, moduli)
+        return K, steps.solve_prescribed(K, prescribed, values).reshape(-1, 2)
+
+    @cache
+    def with_no_lump(poisson: float) -> Vector:
+        # This is a straight line only if the block does not bulge.
+        return np.asarray(-press(np.ones(mesh.nelements), poisson)[1][on_middle, 1])
+
+    def draw(lump: float, tissue: float, poisson: float) -> Frame:
+        K, moves = press(np.where(in_lump, lump, tissue), poisson)
         force = -float((K @ moves.ravel())[1::2][top].sum())
         elements.set_verts(list((mesh.p.T + ENLARGED * moves)[mesh.t.T]))
-        sinks = -moves[mesh.p[0] == 5, 1]
+        sinks = -moves[on_middle, 1]
         middle.set_xdata(sinks)
+        plain.set_xdata(with_no_lump(poisson))
         share = float(sinks[8] - sinks[2]) / PUSH
         caption = (
             f"The lump takes {share:.0%} of the shortening of the middle line. "
