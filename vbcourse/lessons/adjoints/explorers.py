@@ -46,8 +46,8 @@ def explore() -> Explorer:
         arrows.set_UVC(*moves / distances, 1e3 * distances)
         element_mark.set_data(*centres[element, :, None])
         caption = (
-            f"They share one entry of G: {row[element]:.2g}. "
-            f"The column has length {np.linalg.norm(column):.2g}."
+            f"The gold sensor responds to the gold element at the rate {row[element]:.2g}. "
+            f"The moves of all the sensors make a vector of length {np.linalg.norm(column):.2g}."
         )
         return Frame(caption, {"row": row, "column": column})
 
@@ -98,7 +98,7 @@ def explore_push() -> Explorer:
         mark.set_data([x], [y])
         row_map.show(1e3 * row)
         likeness = float(np.corrcoef(strain[model.unknown], row)[0, 1])
-        caption = f"The two maps have a correlation of {likeness:.2f}."
+        caption = f"The two pictures have a correlation of {likeness:.2f}."
         return Frame(caption, {"strain": strain, "row": row, "correlation": likeness})
 
     controls = {
