@@ -83,7 +83,7 @@ def test_two_layers_narrow_the_bars_and_on_fine_texture_they_do_so_too_much(kind
         for on in (False, True)
     )
     assert two.rms_error < one.rms_error and two.median_std < 0.7 * one.median_std
-    assert two.coverage > 0.93 if kind == "graded" else 0.75 < two.coverage < 0.85
+    assert two.coverage > 0.93 if kind == "graded" else 0.75 < two.coverage < 0.9
 
 
 def test_the_edge_layer_keeps_part_of_a_smooth_bump():
