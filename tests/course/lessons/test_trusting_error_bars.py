@@ -6,12 +6,23 @@ from scipy.stats import norm
 
 import vbhelpers as vb
 from vbcourse.lessons.trusting_error_bars.checks import EXERCISES
-from vbcourse.lessons.trusting_error_bars.explorers import explore
+from vbcourse.lessons.trusting_error_bars.explorers import explore, explore_calibration
 
 
 @pytest.fixture(scope="module")
 def move():
     return explore().move
+
+
+def test_a_wrong_sd_and_a_wrong_prior_bend_the_curve_alike():
+    move = explore_calibration().move
+    assert move()["coverage"] == pytest.approx(0.95, abs=0.01)
+    halved, tripled = move(factor=0.5), move(factor=3)
+    assert halved["half_coverage"] < 0.3 and tripled["half_coverage"] > 0.9
+    surprised = move(factor=1, spread=3)
+    # The error (noise − truth)/2 then has five times the posterior's variance.
+    assert surprised["coverage"] == pytest.approx(2 * norm.cdf(1.96 / np.sqrt(5)) - 1, abs=0.01)
+    assert np.abs(surprised["curve"] - halved["curve"]).max() < 0.08
 
 
 def test_with_precise_data_the_subspace_is_both_too_wide_and_too_narrow(move):

@@ -5,9 +5,8 @@ from matplotlib.figure import Figure
 
 import vbhelpers as vb
 from vbcourse import panels
-
-# Students' copies of the lesson import this picture from here.
-from vbcourse.lessons.markov_chains.diagrams import hamiltonian_move as hamiltonian_move
+from vbcourse.lessons._example import outline
+from vbcourse.lessons.trusting_error_bars._retired import hamiltonian_move as hamiltonian_move
 from vbhelpers import plots
 from vbhelpers.arrays import Vector
 from vbhelpers.forward import ElasticModel, element_centres
@@ -30,12 +29,14 @@ def two_peaks(problem: vb.Problem, posterior: vb.Posterior, truth: Vector) -> Fi
     of_prior = prior.precisions(mu, prior.epsilon) @ (prior.L @ unit) ** 2
 
     figure, (left, right) = panels(2, height=3.3)
-    plots.field(left, model, mu, "The fit, and its worst element")
+    plots.field(left, model, mu, "The fit has lost a corner")
+    outline(left, model, truth)
     left.plot(*element_centres(model.mesh)[model.unknown][worst], "wx", markersize=9, mew=2)
     right.plot(mu[worst] + steps, heights, "k", label="exact")
     right.plot(mu[worst] + steps, -(of_data + of_prior) * steps**2 / 2, "C1--", label="Gaussian")
     right.axvline(truth[worst], color="C2", linestyle=":", label="truth")
-    right.set(xlabel="ln E of that element", ylabel="log posterior, less that at μ")
+    right.set_title("The Gaussian sees one peak of two")
+    right.set(xlabel="ln E of the marked element", ylabel="log posterior, less that at μ")
     right.set_ylim(heights.min() - 1, heights.max() + 1)
-    right.legend(loc="upper center", fontsize=9)
+    right.legend(loc="lower center", fontsize=9)
     return figure
