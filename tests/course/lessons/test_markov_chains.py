@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 from vbcourse import check, pieces, use
 from vbcourse.exercises.feedback import find_exercise
 from vbcourse.lessons.markov_chains.checks import EXERCISES, chain_share, leapfrog, metropolis_step
-from vbcourse.lessons.markov_chains.explorers import STEP_SIZES, explore
+from vbcourse.lessons.markov_chains.explorers import STEP_SIZES, explore, explore_leapfrog
 from vbcourse.notebooks import MOVED_LABELS, notebook_paths, starter
 
 
@@ -18,6 +18,19 @@ def test_short_moves_stay_in_one_hump_long_ones_are_refused_and_four_is_best():
     assert found[60]["accepted"] == pytest.approx(0.03, abs=0.005)
     assert max(found, key=lambda size: found[size]["effective"]) == 4
     assert found[4]["accepted"] == pytest.approx(0.4, abs=0.03)
+
+
+def test_a_chain_that_has_not_yet_moved_is_worth_one_draw():
+    found = explore().move(step_size=60, steps=25)
+    assert (found["accepted"], found["effective"]) == (0, 1)
+
+
+def test_the_puck_keeps_its_direction_until_the_time_step_is_too_long():
+    move = explore_leapfrog().move
+    assert np.all(np.diff([move(step=step)["distance"] for step in range(0, 21, 4)]) > 0)
+    assert move()["chance"] > 0.9
+    assert 0.2 < move(size=0.25)["chance"] < 0.7
+    assert move(size=0.3)["distance"] > 100
 
 
 def test_the_metropolis_step_samples_its_target():
