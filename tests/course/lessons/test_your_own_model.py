@@ -5,7 +5,27 @@ import pytest
 from scipy.integrate import quad
 
 from vbcourse.lessons.your_own_model import checks as steps
-from vbcourse.lessons.your_own_model.explorers import explore
+from vbcourse.lessons.your_own_model.explorers import explore, explore_plateau, explore_rod
+
+
+def test_a_segment_warms_only_the_thermometers_in_it_and_to_its_right():
+    change = explore_rod().move(segment=3, factor=0.5)["change"]
+    assert change[:9] == pytest.approx(0, abs=1e-12) and np.all(change[9:] > 0.01)
+
+
+def test_the_cold_end_matters_most_and_very_good_conductors_look_alike():
+    move = explore_rod().move
+    first, last = (move(segment=segment, factor=0.5)["change"][-1] for segment in (1, 6))
+    assert first / last == pytest.approx(11)
+    good, better = (move(segment=3, factor=factor)["change"][-1] for factor in (16, 64))
+    assert better == pytest.approx(good, rel=0.06)
+
+
+def test_a_cool_reading_has_a_plateau_that_the_gaussian_misses():
+    move = explore_plateau().move
+    warm, cool = move(reading=0.5), move(reading=0.1)
+    assert (warm["beyond"], cool["beyond"]) == pytest.approx((0.05, 0.19), abs=0.005)
+    assert warm["plateau"] < 1e-10 and cool["plateau"] == pytest.approx(np.exp(-2), rel=0.03)
 
 
 def test_your_own_model():

@@ -28,6 +28,7 @@ def rod(psi: Vector, ends: Vector, sensors: Vector) -> Figure:
     axes.fill_between([1, 1.03], -0.05, 1.05, facecolor="none", edgecolor="0.3", hatch="////")
     axes.text(-0.04, 0.5, "T = 0", ha="right", va="center")
     axes.text(1.04, 0.5, "insulated", va="center")
+    axes.set_title("All the heat leaves through the cold end")
     axes.set(xlabel="x", xlim=(-0.13, 1.17), ylim=(-0.9, 2), yticks=[])
     axes.spines[["left", "right", "top"]].set_visible(False)
     return figure
@@ -40,12 +41,14 @@ def cells(
     label: str = "ln a",
     limits: tuple[float, float] = (-2.5, 4),
     numbered: Sequence[int] = (),
+    bar: bool = True,
 ) -> None:
     """Draw one value for each cell of the benchmark, and write the numbers of some on them."""
     shown = axes.imshow(values.reshape(CELLS, -1), origin="lower", extent=(0, 1, 0, 1), clim=limits)
-    axes.figure.colorbar(shown, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=label)
+    if bar:
+        axes.figure.colorbar(shown, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=label)
     for cell in numbered:
         y, x = (np.array(divmod(cell, CELLS)) + 0.5) / CELLS
         colour = "w" if values[cell] < np.mean(limits) else "k"
         axes.text(x, y, str(cell), color=colour, ha="center", va="center")
-    axes.set(title=title, xlabel="x", ylabel="y")
+    axes.set(title=title, xlabel="x", ylabel="y", xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
