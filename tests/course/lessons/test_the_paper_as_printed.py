@@ -5,13 +5,24 @@ import pytest
 
 import vbhelpers as vb
 from vbcourse.lessons.the_paper_as_printed.checks import EXERCISES, mean_as_printed, raise_bound
-from vbcourse.lessons.the_paper_as_printed.explorers import explore
+from vbcourse.lessons.the_paper_as_printed.explorers import explore, explore_steps
 from vbhelpers.inference.paper import fit_paper_mean
 
 
 @pytest.fixture(scope="module")
 def move():
     return explore().move
+
+
+def test_the_mean_needs_both_its_opening_steps_and_its_prior():
+    move = explore_steps().move
+    package = fit_paper_mean(problem := vb.examples.linear(), progress=False)
+    error = np.sqrt(np.mean((package.mean - problem.truth) ** 2))
+    assert move()["error"] == pytest.approx(error, rel=0.02)
+    assert move(opening=0)["error"] > 0.8
+    after_five = move(opening=5, step=5)["error"]
+    assert move(opening=10, step=10)["error"] == pytest.approx(after_five, rel=0.02)
+    assert after_five > 100 * error
 
 
 @pytest.mark.parametrize("snr", [1e4, 1e5, 1e7])
