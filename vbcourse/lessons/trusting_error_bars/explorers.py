@@ -60,7 +60,7 @@ def explore_calibration() -> Explorer:
         "spread": widgets.FloatSlider(1, min=0, max=4, step=0.1, description="sd of the truths"),
     }
     description = "Forty intervals, a few of which miss the truth, and their calibration curve."
-    stops = {"factor": [0.5, 1.5, 3], "spread": [0, 2, 3]}
+    stops = {"factor": [0.5, 1.5, 3], "spread": [0.0, 2.0, 3.0]}
     return Explorer(figure, draw, controls, description, stops=stops)
 
 

@@ -67,8 +67,9 @@ def explore_rod() -> Explorer:
 def explore_plateau() -> Explorer:
     """Return the exact posterior of a rod of one segment, and its Gaussian, for any reading."""
     noise_std, prior_std = 0.05, 2.0
-    geometry = {"ends": np.array([0.0, 1.0]), "sensors": np.ones(1)}
-    predict, jacobian = partial(rod_temperatures, **geometry), partial(rod_jacobian, **geometry)
+    ends, sensors = np.array([0.0, 1.0]), np.ones(1)
+    predict = partial(rod_temperatures, ends=ends, sensors=sensors)
+    jacobian = partial(rod_jacobian, ends=ends, sensors=sensors)
     grid = np.linspace(-1, 7, 801)
     predictions = np.array([predict(psi)[0] for psi in grid[:, None]])
     figure, (left, right) = panels(2)
