@@ -25,10 +25,12 @@ def test_the_predictions():
     usual, precise = move(snr=1e5), move(snr=1e7)
     assert precise["std"] == pytest.approx(usual["std"] / 10)
     assert precise["ratio"] == pytest.approx(usual["ratio"]) and usual["ratio"] > 10
+    assert usual["ratio_at_the_error_bar"] > 30 and 1 < precise["ratio_at_the_error_bar"] < 2
     shorter = move(length=0.1)  # as many sds as before, at a hundred times the SNR
     assert shorter["ratio"] < usual["ratio"] / 10
     strongest = move(direction=90, length=0.01, snr=1e5)
     assert strongest["ratio"] == pytest.approx(1, abs=0.01)
+    assert strongest["ratio_at_the_error_bar"] == pytest.approx(1, abs=0.01)
     assert strongest["std"] == pytest.approx(0.003, abs=0.0005)
 
 

@@ -75,7 +75,7 @@ def explore_bar() -> Explorer:
 
     (region,) = plane.fill(*circle, color="0.75", label="exact")
     (ellipse,) = plane.plot(*circle, "C1", label="linearised")
-    (axis_lines,) = plane.plot([], [], "k", lw=0.8, label="its axes")
+    (axis_lines,) = plane.plot([], [], "k", lw=0.8, label="axes of the ellipse")
     plane.set(title="The moduli that fit the readings", xlabel="Ψ₁", ylabel="Ψ₂", aspect="equal")
     plane.set(xlim=(-0.8, 0.8), ylim=(-0.8, 0.8), xticks=[-0.5, 0, 0.5], yticks=[-0.5, 0, 0.5])
     plane.legend(loc="lower left", fontsize=8)
@@ -120,7 +120,7 @@ def explore() -> Explorer:
     (band,) = right.fill([0], [0], color="0.9", label="error bar")
     (exact,) = right.plot(STEPS, STEPS, "k", lw=2.5, label="exact")
     (linear,) = right.plot(STEPS, STEPS, "C1--", label="linearised")
-    right.set(title="Does the parabola hold?", xlabel="step along w, over the step length")
+    right.set(title="Does the parabola hold?", xlabel="fraction of the step length")
     right.set(ylabel="change in log likelihood", xlim=(-1, 1), ylim=(-12, 2.5))
     right.legend(loc="upper center", ncols=3, fontsize=8, columnspacing=0.8, handlelength=1.5)
 
@@ -128,6 +128,13 @@ def explore() -> Explorer:
     def changes(direction: int, length: float) -> Matrix:
         w = vectors[:, direction - 1]
         return np.array([model.predict(truth + h * w) - y for h in length * STEPS])
+
+    @cache
+    def ratio_at_the_error_bar(direction: int, std: float) -> float:
+        """Return the exact drop over the linearised one, at the worse end of the error bar."""
+        step = REACH * std * vectors[:, direction - 1]
+        drops = [np.sum((model.predict(truth + end) - y) ** 2) for end in (-step, step)]
+        return float(max(drops) / np.sum((G @ step) ** 2))
 
     def draw(direction: int, length: float, snr: float) -> Frame:
         # The data are taken without noise, so that both curves peak at the truth.
@@ -141,11 +148,12 @@ def explore() -> Explorer:
         edge = REACH * std / length
         band.set_xy([(-edge, -12), (edge, -12), (edge, 2.5), (-edge, 2.5)])
         ratio = float(np.abs(true[[0, -1]] / parabola[0]).max())
+        at_the_bar = ratio_at_the_error_bar(direction, std)
         caption = (
-            f"Linearised sd along w: {std:.2g}. "
-            f"At the ends the exact drop is up to {ratio:.2f} times the linearised one."
+            f"Linearised sd along w: {std:.2g}. At the ends of the error bar, "
+            f"the exact drop is up to {at_the_bar:,.1f} times the linearised one."
         )
-        return Frame(caption, {"std": std, "ratio": ratio})
+        return Frame(caption, {"std": std, "ratio": ratio, "ratio_at_the_error_bar": at_the_bar})
 
     lengths = [0.01, 0.03, 0.1, 0.3, 1, 3]
     controls = {
