@@ -25,11 +25,17 @@ def test_variational_updates():
 
 def test_the_relative_width_of_q_tau_does_not_depend_on_the_snr():
     move = explore().move
-    for snr in 1e3, 1e5:
+    means = []
+    for snr in 1e3, 1e5, 1e7:
         density = move(snr=snr)["density"]
+        assert density[-1] < density.max() / 100  # the whole curve is in the picture
         mean = np.average(RATIOS, weights=density)
+        means.append(mean)
         std = np.average((RATIOS - mean) ** 2, weights=density) ** 0.5
         assert std / mean == pytest.approx((2 / 198) ** 0.5, rel=0.02)
+    # At the highest SNR, μ is close to the least-squares fit, which absorbs 90 of the 198 errors.
+    assert 1 < means[0] < means[1] < means[2]
+    assert means[2] == pytest.approx((198 - 9) / (198 - 90), rel=0.15)
 
 
 def test_bound_and_divergence_add_up_to_one_number_wherever_q_is():

@@ -14,7 +14,7 @@ from vbhelpers.inference.noise import Gamma
 from vbhelpers.inference.updates import Factors, lower_bound, update_tau, update_theta
 
 UPDATES = 12
-RATIOS = np.linspace(0.005, 1.8, 300)  # of τ to its true value
+RATIOS = np.linspace(0.005, 2.8, 560)  # of τ to its true value, which passes 2 at the highest SNR
 
 # The lesson's five readings of one quantity, with their sensitivity and the prior's precision.
 READINGS = np.array([-1.1, -0.4, 0.1, 0.5, 0.9])
@@ -148,15 +148,15 @@ def explore() -> Explorer:
     figure, (left, right) = panels(2, height=3.3)
     (gaps,) = left.plot([], [], "C0.-", label="every update")
     (current,) = left.plot([], [], "C1o", markersize=9, label="this update")
-    left.set(title="F rises to its final value", xlabel="update", xlim=(0.5, UPDATES + 0.5))
-    left.set(ylabel="F below its final value", yscale="log", ylim=(3e-7, 1e5))
+    left.set(title="Each update closes the gap", xlabel="update", xlim=(0.5, UPDATES + 0.5))
+    left.set(ylabel="final F minus current F", yscale="log", ylim=(3e-7, 1e5))
     left.set_yticks([1e3, 1, 1e-3, 1e-6], ["1000", "1", "0.001", "≤ 1e-6"])
     (density,) = right.plot(RATIOS, 0 * RATIOS, "C1", label="q(τ)")
     right.axvline(1, color="k", linestyle="--", label="truth")
     right.set(title="The estimate of the noise settles", xlabel="τ over its true value")
     right.set(ylabel="q(τ), scaled to its peak", ylim=(0, 1.25))
     left.legend(loc="upper right", ncols=2, fontsize=8)
-    right.legend(loc="upper left", fontsize=8, ncols=2, columnspacing=0.8, handlelength=1.5)
+    right.legend(loc="upper right", fontsize=8, ncols=2, columnspacing=0.8, handlelength=1.5)
 
     @cache
     def history(snr: float, d_theta: int) -> tuple[list[Gamma], Vector]:
@@ -188,5 +188,5 @@ def explore() -> Explorer:
     iteration = widgets.IntSlider(UPDATES, 1, UPDATES, description="update")
     controls = {"snr": snr_slider(), "d_theta": d_theta_slider(), "iteration": iteration}
     stops = {"snr": (1e3, 1e5), "d_theta": (9, 90), "iteration": tuple(range(1, UPDATES + 1))}
-    description = "The bound rising, and q(τ) beside the true precision."
+    description = "The bound nearing its final value, and q(τ) beside the true precision."
     return Explorer(figure, draw, controls, description, play="iteration", stops=stops)
