@@ -14,6 +14,7 @@ TABLES = (
     "cayley",
     "coverage",
     "phantoms",
+    "waves",
     "measured",
     "projects",
     "unseen",

@@ -31,7 +31,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         return _complain(str(error), 2)
     except ForwardSolveError as error:
-        return _complain(f"The fit failed. {error} Check the units, edges and material.", 1)
+        pixels = "Displacements in samples or pixels need --pixel-size."
+        return _complain(
+            f"The fit failed. {error} Check the units, edges and material. {pixels}", 1
+        )
     except MemoryError:
         return _complain("The fit ran out of memory. Choose a coarser mesh with --elements.", 1)
     except KeyboardInterrupt:

@@ -110,7 +110,7 @@ def test_large_strain_a_wrong_edge_and_mere_noise_are_warned_of():
     assert (
         "too large for the linear law" in fitted(GRID, pulled(GRID, "neo-hookean", 20)).describe()
     )
-    assert "structure" in fitted(*vb.examples.sheet(), top="free", bottom="fixed").describe()
+    assert "No static" in fitted(*vb.examples.sheet(), top="free", bottom="fixed").describe()
     noise = np.random.default_rng(0).normal(0, 1e-3, GRID.shape)
     assert "barely stands out" in fitted(GRID, noise).describe()
 
@@ -165,7 +165,7 @@ def test_uneven_spacing_makes_no_holes(points):
 
 def test_swapped_columns_cropped_supports_and_separate_patches_are_warned_of():
     displacements = pulled(GRID, "linear", 1)
-    assert "structure" in fitted(GRID, displacements[:, ::-1]).describe()
+    assert "exchanged" in fitted(GRID, displacements[:, ::-1]).describe()
     assert "cropped edge" in fitted(GRID, displacements, crop=2, bottom="fixed").describe()
     apart = GRID + 30 * (GRID[:, :1] > 12) * [1, 0]
     assert "outside the mesh" in fitted(apart, displacements).warnings[0]

@@ -23,6 +23,7 @@ GONE = {
     "vbhelpers.linalg.saddle": {"MOST_DELAYS"},
     "vbhelpers.linalg.sparse": {"BACKWARD_ERROR"},
     "vbhelpers.measurements.archives": {"Named"},
+    "vbhelpers.measurements.doubts": {"SMOOTH", "BLOCKS", "BROAD", "LOCAL"},
     "vbhelpers.measurements.fitting": {"LARGEST_LINEAR_STRAIN", "SMOOTHEST_NOISE", "STRUCTURED"},
     "vbhelpers.measurements.specimen": {"SKIN_STD", "GENTLE_START", "EDGE_DOUBT"},
     "vbhelpers.measurements.stages": {

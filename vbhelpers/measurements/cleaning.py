@@ -7,7 +7,8 @@ from scipy.spatial import KDTree
 
 from vbhelpers.arrays import Mask, Matrix, Vector
 from vbhelpers.errors import InputError
-from vbhelpers.measurements.outline import _nearest
+from vbhelpers.measurements.meshing import ON_A_LINE
+from vbhelpers.measurements.outline import _is_grid, _nearest, _shares
 
 NEIGHBOURS = 12  # on a grid, all within two steps: four for each coefficient of a plane
 ADJACENT = range(1, 5)  # by distance, the ranks of the four points beside one on a grid
@@ -86,11 +87,20 @@ def neighbour_correlation(points: Matrix, values: Matrix, ranks: range = ADJACEN
 
 def without_rigid_motion(points: Matrix, displacements: Matrix) -> Matrix:
     """Undo the translation and the finite rotation that best explain the displacements."""
-    before = (points - points.mean(axis=0)) @ [1, 1j]
-    moved = (displacements - displacements.mean(axis=0)) @ [1, 1j]
-    turn = np.exp(-1j * np.angle(np.vdot(before, before + moved)))
-    left = turn * moved + (turn - 1) * before
+    turn = np.exp(-1j * _rotation(points, displacements))
+    left = turn * _centred(displacements) + (turn - 1) * _centred(points)
     return np.column_stack([left.real, left.imag])
+
+
+def _rotation(points: Matrix, displacements: Matrix) -> float:
+    """Return the angle, from x towards y, of the rotation that best explains the displacements."""
+    before = _centred(points)
+    return float(np.angle(np.vdot(before, before + _centred(displacements))))
+
+
+def _centred(vectors: Matrix) -> Vector:
+    """Return the vectors less their mean, as complex numbers."""
+    return np.asarray((vectors - vectors.mean(axis=0)) @ [1, 1j])
 
 
 def require_deformation(points: Matrix, displacements: Matrix) -> None:
@@ -127,10 +137,27 @@ def _last_digit(values: Matrix) -> float:
 
 
 def averaged(points: Matrix, displacements: Matrix, most: int) -> tuple[Matrix, Matrix]:
-    """Replace the points in each cell of a grid with about `most` cells by their mean."""
+    """Replace the points in each cell of a grid with about `most` cells by their mean.
+
+    Points on a grid stay on one. The mean of a cell that has lost points lies off its row or
+    column, where it would pass for a fine grid line, so it is moved back along the local slope.
+    """
     side = np.sqrt(np.ptp(points, axis=0).prod() / most)
-    cells = ((points - points.min(axis=0)) // side).astype(np.int64) @ [1, 1 << 32]
-    cell = np.unique(cells, return_inverse=True)[1]
+    cells = ((points - points.min(axis=0)) // side).astype(np.int64)
+    _, first, cell = np.unique(cells @ [1, 1 << 32], return_index=True, return_inverse=True)
     columns = np.hstack([points, displacements]).T
     means = np.array([np.bincount(cell, column) for column in columns]) / np.bincount(cell)
-    return means[:2].T, means[2:].T
+    centres, values = means[:2].T, means[2:].T
+    lines = [np.unique(along, return_index=True)[1] for along in _shares(points).T]
+    if not _is_grid(lines, len(points)):
+        return centres, values
+    places = np.empty_like(centres)
+    for axis, one_on_each in enumerate(lines):
+        band, positions = cells[one_on_each, axis], points[one_on_each, axis]
+        own = cells[first, axis]
+        places[:, axis] = np.bincount(band, positions)[own] / np.bincount(band)[own]
+    shifts = (places - centres) / side
+    if (off := np.abs(shifts).max(axis=1) > ON_A_LINE).any():
+        slopes = local_planes(centres / side, values, centres[off] / side).gradients
+        values[off] += np.einsum("pd,pdc->pc", shifts[off], slopes)
+    return places, values

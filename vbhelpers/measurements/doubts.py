@@ -13,20 +13,22 @@ from vbhelpers.files.field import DisplacementField
 from vbhelpers.inference.correlation import noise_floor
 from vbhelpers.inference.full import FullPosterior
 from vbhelpers.inference.learning import LearningHistory, learn
-from vbhelpers.measurements.cleaning import averaged, local_planes
+from vbhelpers.measurements._statics import Verdict, judge
+from vbhelpers.measurements.cleaning import _rotation, averaged
 from vbhelpers.measurements.noise import noise_of
 from vbhelpers.measurements.settings import Settings
-from vbhelpers.measurements.specimen import Specimen, prepare
+from vbhelpers.measurements.specimen import Specimen, _removes_rigid_motion, prepare
 
 LARGEST_LINEAR_STRAIN = 0.05  # the linear law errs by about as much as the strain
+LARGEST_STRAIN = 2.0  # few specimens but rubber are stretched to three times their length
+IN_PIXELS = (
+    "the displacements may be in samples or pixels. Give the length of one with --pixel-size, "
+    "and a unit for the positions if they are not in pixels too."
+)
+LARGEST_ROTATION = 1.0  # degrees; a load that is turned by less gains under 2% across itself
 MOST_LEFT_OUT = 0.25  # a ragged border loses fewer points, so more mean a separate patch
-FAINT = 1 / 3  # a residual this large, beside the deformation, leaves too little signal for a map
 LEAST_POISSON = 0.05  # hardly any solid but cork has less, so the estimate has more likely run away
 BOTH_WAYS = 0.1  # a strain across the load of the same sign, and this share of it, is suspicious
-# A residual is not noise if it is this many times the roughness of the data, and either ...
-SMOOTH = 1.8
-BLOCKS, BROAD = 5, 0.03  # ... its means over 5 x 5 blocks are this share of the deformation,
-LOCAL = 2.5  # ... or its RMS is this many times its median size. For a Gaussian that is 1.5.
 WHITE = 0.05  # a residual whose neighbours correlate by less holds nothing that the model missed
 COARSE_POINTS, COARSE_UPDATES = 250, 6  # enough to tell which way v runs, in a fraction of a second
 # Gains of the bound per datum from another reading. The flaws of real cameras gave up to 0.25.
@@ -37,11 +39,8 @@ def doubts(specimen: Specimen, posterior: FullPosterior, history: LearningHistor
     settings = specimen.settings
     if not posterior.converged:
         yield "The fit did not converge. Check the edges and the material."
-    if settings.material == "linear" and specimen.strain > LARGEST_LINEAR_STRAIN:
-        yield (
-            f"Strains reach {specimen.strain:.0%}, too large for the linear law. "
-            "Use the neo-hookean or mooney-rivlin material."
-        )
+    yield from _strains(specimen)
+    yield from _rotated_supports(specimen)
     if settings.crop and set(settings.edges().values()) != {"measured"}:
         yield (
             "A cropped edge lies inside the specimen, so it is not free, fixed or loaded. "
@@ -58,23 +57,10 @@ def doubts(specimen: Specimen, posterior: FullPosterior, history: LearningHistor
             f"The Poisson ratio came out as {ratio:.3f}, which hardly any material has. If these "
             "data cannot tell the ratio, the map is wrong too. Give the ratio with --poisson."
         )
-    data, residual = map(specimen.by_point, (specimen.problem.data, posterior.mean_fit.residual))
-    deformation = np.linalg.norm(data - data.mean(axis=0), axis=0)
-    if noise_of(specimen, posterior, history)[:, 1].max() > WHITE:
-        if settings.components == "both":
-            yield from _misreadings(specimen)
-        sizes = np.sqrt(np.mean(residual**2, axis=0))
-        broad = np.linalg.norm(_block_means(specimen.points, residual), axis=0)
-        local = sizes > LOCAL * np.median(np.abs(residual), axis=0)
-        misses = data - local_planes(specimen.points / specimen.spacing, data).values
-        roughness = np.maximum(np.sqrt(np.mean(misses**2, axis=0)), specimen.roughness)
-        if np.any((sizes > SMOOTH * roughness) & (local | (broad > BROAD * deformation.max()))):
-            yield (
-                "The residual has structure, which the model cannot explain. "
-                "Check the columns, the edges, the plane and the Poisson ratio."
-            )
-    if np.all(np.linalg.norm(residual - residual.mean(axis=0), axis=0) >= FAINT * deformation):
-        yield "The deformation barely stands out from the noise, so a flat map means nothing."
+    stds, correlations = noise_of(specimen, posterior, history).T
+    if correlations.max() > WHITE and settings.components == "both":
+        yield from _misreadings(specimen)
+    yield from _unexplained(specimen, judge(specimen, posterior, ratio, stds))
 
 
 def poisson_interval(settings: Settings, posterior: FullPosterior) -> tuple[float, float, float]:
@@ -86,11 +72,54 @@ def poisson_interval(settings: Settings, posterior: FullPosterior) -> tuple[floa
     return settings.poisson_at(z), settings.poisson_at(z + reach), settings.poisson_at(z - reach)
 
 
-def _block_means(points: Matrix, values: Matrix) -> Matrix:
-    """Return, at each point, the mean of the values in its block."""
-    shares = (points - points.min(axis=0)) / np.ptp(points, axis=0)
-    block = np.minimum(BLOCKS * shares, BLOCKS - 1).astype(int) @ [1, BLOCKS]
-    return np.array([np.bincount(block, v)[block] / np.bincount(block)[block] for v in values.T]).T
+def _unexplained(specimen: Specimen, verdict: Verdict) -> Iterator[str]:
+    if verdict.explained:
+        return
+    if verdict.only_noise:
+        yield "The deformation barely stands out from the noise, so a flat map means nothing."
+        return
+    clamped = "fixed" in specimen.settings.edges().values()
+    yield (
+        "No static model explains the data, so do not trust this map. Likely causes are waves and "
+        "motion out of the plane. Check also the columns, the edges, the plane and the Poisson "
+        "ratio" + (", and that no rigid motion or rotation moves a fixed edge." if clamped else ".")
+    )
+
+
+def _strains(specimen: Specimen) -> Iterator[str]:
+    if specimen.settings.material == "linear" and specimen.strain > LARGEST_LINEAR_STRAIN:
+        yield (
+            f"Strains reach {specimen.strain:.0%}, too large for the linear law. If they are real, "
+            f"use the neo-hookean or mooney-rivlin material. If not, {IN_PIXELS}"
+        )
+    elif specimen.strain > LARGEST_STRAIN:
+        yield f"Strains reach {specimen.strain:.0%}. If that is not real, {IN_PIXELS}"
+
+
+def _rotated_supports(specimen: Specimen) -> Iterator[str]:
+    """A load and a clamp are given in a frame, and the data cannot tell whether that has turned."""
+    settings, field, grid = specimen.settings, specimen.field, specimen.grid
+    kinds = settings.edges()
+    held = [side for side in kinds if kinds[side] == "fixed"]
+    if not held and settings.tractions():
+        held = [side for side in kinds if kinds[side] == "measured"]
+    nodes = [nodes for side, nodes in grid.sides().items() if side in held] if held else []
+    if not nodes:
+        return
+    near = KDTree(specimen.points).query(grid.mesh().p.T[np.concatenate(nodes)])[1]
+    points = specimen.points[np.unique(near)]
+    angle = np.degrees(
+        _rotation(points, field.displacements[KDTree(field.points).query(points)[1]])
+    )
+    if abs(angle) <= LARGEST_ROTATION:
+        return
+    if "fixed" in kinds.values():
+        cure = "A fixed edge cannot turn, so this map is wrong. Leave that edge measured."
+    elif _removes_rigid_motion(settings):
+        cure = "The traction was taken to turn with it. If it did not, this map is wrong."
+    else:
+        cure = "The traction was taken to keep its direction. If it turned too, this map is wrong."
+    yield f"The specimen shows a rigid rotation of {abs(angle):.1f}° where it is held. {cure}"
 
 
 def _misreadings(specimen: Specimen) -> Iterator[str]:
@@ -111,7 +140,7 @@ def _misreadings(specimen: Specimen) -> Iterator[str]:
         )
     elif swapped - ours > DECISIVE:
         yield (
-            "The residual has structure, and the data fit much better with ux and uy exchanged. "
+            "The data fit much better with ux and uy exchanged. "
             "Check the columns, and name them with --columns."
         )
 

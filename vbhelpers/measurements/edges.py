@@ -110,7 +110,8 @@ def uniform_modulus(
     if not loaded @ (data - held) > 0:
         raise InputError(
             "The specimen moved against the traction. Check its sign: a force towards smaller y "
-            "is negative, and the bottom edge is the one with the smallest y."
+            "is negative, and the bottom edge is the one with the smallest y. If an edge is "
+            "fixed, check too that no rigid motion or rotation moves it, or leave it measured."
         )
     young = float(loaded @ loaded / (loaded @ (data - held)))
     return young * law.shear / 2 if settings.material == "mooney-rivlin" else young

@@ -16,6 +16,9 @@ MAX_ELEMENTS = 40_000  # under 2 GB
 SMALLEST_HOLE = 10  # in area per point: points placed at random leave smaller gaps by chance
 ON_A_LINE = 1e-3  # of a cell: a position printed to a few digits misses its grid line by less
 PROBE = 0.4  # of a cell, from its centre towards each corner: a cell must be covered this far
+KEPT = 0.9  # the share of a dense field that a ragged border must leave on the mesh
+DENSE = 2.5  # points in a cell; with fewer, a cell that is dropped takes hardly any point with it
+MOST_GAPS = 2  # of a cell's five probes, so that most of it is still covered
 RAGGED_EVEN, RAGGED_RANDOM = 0.5, 1.5  # spacings by which such points may stop short of a side
 RANDOM_CELL = 1.4  # spacings: a cell then holds two points placed at random, so few are empty
 
@@ -80,6 +83,23 @@ class Grid:
 
 def grid_over(outline: Outline, elements: tuple[int, int] | None = None) -> Grid:
     """Return the largest connected piece of the grid whose cells the points cover."""
+    return _covered(outline, elements, gaps_allowed=0)
+
+
+def _grid_for(points: Matrix, outline: Outline, elements: tuple[int, int] | None) -> Grid:
+    """Return that piece, with cells that are only mostly covered if too many points are lost.
+
+    A cell that reaches into a real hole or notch is mapped as soft, so that is a last resort.
+    """
+    for gaps_allowed in range(MOST_GAPS + 1):
+        grid = _covered(outline, elements, gaps_allowed)
+        on_mesh = grid.sensors(points)[0]
+        if on_mesh.mean() >= KEPT or on_mesh.sum() < DENSE * grid.inside.sum():
+            break
+    return grid
+
+
+def _covered(outline: Outline, elements: tuple[int, int] | None, gaps_allowed: int) -> Grid:
     columns, rows = elements or _default_elements(outline)
     x, y = (
         np.linspace(start, start + length, count + 1)
@@ -94,8 +114,8 @@ def grid_over(outline: Outline, elements: tuple[int, int] | None = None) -> Grid
     steps = 0 if outline.on_grid else RAGGED_EVEN if outline.even else RAGGED_RANDOM
     margin = np.minimum(steps * outline.spacing, outline.extent / 2)
     box = outline.corner + margin, outline.corner + outline.extent - margin
-    inside = np.all([outline.covers(np.clip(centres + offset, *box)) for offset in offsets], axis=0)
-    inside = inside.reshape(rows, columns)
+    missed = [~outline.covers(np.clip(centres + offset, *box)) for offset in offsets]
+    inside = np.sum(missed, axis=0).reshape(rows, columns) <= gaps_allowed
     if not outline.even:
         gaps = ndimage.label(~inside)[0]
         areas = np.bincount(gaps.ravel())[gaps] * size.prod()

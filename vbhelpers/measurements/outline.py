@@ -1,5 +1,7 @@
 """Where a measurement has points: their spacing, and the region that they cover."""
 
+from collections.abc import Sequence, Sized
+
 import numpy as np
 from scipy.spatial import Delaunay, KDTree
 
@@ -36,8 +38,8 @@ class Outline:
     def __init__(self, points: Matrix) -> None:
         _require_area(points)
         self.corner, self.extent = points.min(axis=0), np.ptp(points, axis=0)
-        self._lines = [np.unique(column) for column in self._shares(points).T]
-        self.on_grid = self._lines[0].size * self._lines[1].size <= GRID_PLACES * len(points)
+        self._lines = [np.unique(column) for column in _shares(points).T]
+        self.on_grid = _is_grid(self._lines, len(points))
         if self.on_grid:
             self.spacing = self.extent * [np.median(np.diff(line)) for line in self._lines]
         else:
@@ -74,18 +76,14 @@ class Outline:
         triangle = self._triangles.find_simplex(scaled)
         return np.asarray((triangle >= 0) & self._filled[triangle])
 
-    def _shares(self, places: Matrix) -> Matrix:
-        """Measure places from the corner in shares of the extent, equal for those on one line."""
-        shares = (places - self.corner) / self.extent
-        # Without the nudge, round-off would decide which way a share such as 1/64 is rounded.
-        return np.asarray((shares + NUDGE).round(SAME_LINE))
-
     def _in_steps(self, places: Matrix) -> Matrix:
         """Measure places from the corner in steps between points, however a grid is graded."""
         if not self.on_grid:
             return np.asarray((places - self.corner) / self.spacing)
         columns = []
-        for shares, line in zip(self._shares(places).T, self._lines, strict=True):
+        for shares, line in zip(
+            _rounded((places - self.corner) / self.extent).T, self._lines, strict=True
+        ):
             steps = np.maximum(1, np.diff(line) / np.median(np.diff(line)) / GRADING)
             columns.append(np.interp(shares, line, np.append(0, steps.cumsum())))
         return np.column_stack(columns)
@@ -95,6 +93,21 @@ def isolated(points: Matrix) -> Mask:
     """Mark the stray points that lie far from all the rest, and would stretch the mesh."""
     distances = _distances(points, 3)  # the third, so that a few strays cannot vouch for each other
     return np.asarray(distances > 2 * GRADING * np.median(distances))
+
+
+def _shares(points: Matrix) -> Matrix:
+    """Measure points from their corner in shares of their extent."""
+    return _rounded((points - points.min(axis=0)) / np.ptp(points, axis=0))
+
+
+def _rounded(shares: Matrix) -> Matrix:
+    """Make the shares equal for places on one line."""
+    # Without the nudge, round-off would decide which way a share such as 1/64 is rounded.
+    return np.asarray((shares + NUDGE).round(SAME_LINE))
+
+
+def _is_grid(lines: Sequence[Sized], points: int) -> bool:
+    return len(lines[0]) * len(lines[1]) <= GRID_PLACES * points
 
 
 def _distances(points: Matrix, rank: int) -> Vector:

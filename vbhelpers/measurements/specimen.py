@@ -8,7 +8,7 @@ from vbhelpers.arrays import Matrix, Vector
 from vbhelpers.errors import InputError
 from vbhelpers.files.field import DisplacementField
 from vbhelpers.measurements import cleaning
-from vbhelpers.measurements.meshing import Grid, grid_over
+from vbhelpers.measurements.meshing import Grid, _grid_for
 from vbhelpers.measurements.outline import Outline, isolated
 from vbhelpers.measurements.posing import pose
 from vbhelpers.measurements.settings import COMPONENTS, Settings
@@ -64,7 +64,7 @@ def prepare(field: DisplacementField, settings: Settings | None = None) -> Speci
     notes: list[str] = []
     settings = _with_components(settings or Settings(), field, notes)
     points, displacements, outline, wild = _cleaned(field, settings, notes)
-    grid = grid_over(outline, settings.elements)
+    grid = _grid_for(points, outline, settings.elements)
     on_mesh = grid.sensors(points)[0]
     if not on_mesh.all():
         notes.append(f"Left out {np.sum(~on_mesh)} points that lie outside the mesh.")
@@ -125,11 +125,21 @@ def _cleaned(
         notes.append(f"Dropped {wild.sum()} wild points, which disagree with their neighbours.")
     wild_points, points, displacements = points[wild], points[~wild], displacements[~wild]
     cleaning.require_deformation(points, displacements)
-    if set(settings.edges().values()) <= {"measured", "free"}:
+    if _removes_rigid_motion(settings):
         # The linear law would take a finite rotation for a strain. One component cannot show one.
         rigid = cleaning.without_rigid_motion(points, displacements)
         displacements = rigid if used.all() else displacements - displacements.mean(axis=0)
     return points, displacements, outline, wild_points
+
+
+def _removes_rigid_motion(settings: Settings) -> bool:
+    """A clamp sets the frame. So does a load, if the deformation itself may turn the body."""
+    if "fixed" in settings.edges().values():
+        return False
+    return not settings.tractions() or (settings.material, settings.components) == (
+        "linear",
+        "both",
+    )
 
 
 def _typical_peak_strain(gradients: Matrix) -> float:
