@@ -145,7 +145,7 @@ def explore() -> Explorer:
     left.minorticks_off()
     left.legend(loc="upper right", ncols=2, fontsize=8)
     found = FieldMap(right, case.model, "w₁ after the fixed steps", "entry", (-0.45, 0.45), True)
-    left.set_title("A fixed step makes slow progress")
+    left.set_title("A fixed step is slow or unstable")
 
     def draw(step: float, d_theta: int) -> Frame:
         least = np.sum(curvatures[:d_theta] / whole.precisions[:d_theta]) / 2
