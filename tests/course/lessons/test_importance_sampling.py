@@ -51,7 +51,7 @@ def test_dragging_back_over_the_directions_repeats_no_forward_call(monkeypatch):
 def test_q_stays_a_poor_proposal_with_more_draws_or_more_directions():
     move = explore().move
     few, many = move(samples=200), move(samples=4000)
-    assert 8 < few["ess"] / many["ess"] < 14
+    assert 10 < few["ess"] / many["ess"] < 14
     assert move(d_theta=30)["effective"] < 10
 
 

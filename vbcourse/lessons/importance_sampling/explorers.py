@@ -130,7 +130,8 @@ def explore() -> Explorer:
     """Return the weighted draws, for any number of samples, SNR and d_Θ."""
     figure, (left, right) = panels(2, height=3.2)
     (drawn,) = left.plot([], [], ".", color="0.7", markersize=3)
-    weighted = left.scatter([], [], color="C0", alpha=0.6)
+    # The weights lie above the draws. An outline would show even where a weight is zero.
+    weighted = left.scatter([], [], color="C0", alpha=0.6, linewidths=0, zorder=3)
     left.set(xlabel="Θ₁, in sd of q", ylabel="Θ₂, in sd of q", xlim=(-4, 4), ylim=(-4, 4))
     left.set(aspect="equal", title="Draws (grey), weights (blue area)")
     (carried,) = right.plot([], [])
