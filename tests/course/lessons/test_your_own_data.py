@@ -11,8 +11,10 @@ from scipy import sparse
 
 import vbhelpers as vb
 from vbcourse.lessons.your_own_data.checks import EXERCISES
+from vbcourse.lessons.your_own_data.diagrams import sheet_and_data
 from vbcourse.lessons.your_own_data.explorers import explore
 from vbcourse.lessons.your_own_data.upload import MOST_BYTES
+from vbhelpers.measurements import DisplacementField
 
 
 @pytest.fixture
@@ -145,6 +147,12 @@ def test_an_upload_that_is_too_large_or_unfinished_is_never_fitted(tool):
     assert "50%" in tool.note
     with pytest.raises(RuntimeError, match="Only part"):
         tool.move()
+
+
+def test_scattered_points_are_drawn_one_by_one():
+    points, displacements = np.random.default_rng(0).uniform(0, 30, (2, 200, 2))
+    figure = sheet_and_data(DisplacementField(points, displacements))
+    assert figure.axes[1].collections[0].get_array().shape == (200,)
 
 
 def test_the_noise_precision_may_be_assembled_as_a_sparse_matrix():

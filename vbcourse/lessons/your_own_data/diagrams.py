@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse, Rectangle
 
@@ -19,6 +20,7 @@ from vbhelpers.measurements import DisplacementField, Specimen, StiffnessMap
 __all__ = ["map_and_residual", "maps", "poisson_intervals", "sheet_and_data", "two_layers"]
 
 IN_MM = {"xlabel": "x in mm", "ylabel": "y in mm", "aspect": "equal"}
+LEAST_FILLED = 0.5  # points that fill less of a grid than this are drawn as scattered dots
 LAYER_LIMITS = (-1.6, 1.6)  # of ln E: wide enough for the sample's ellipse
 
 
@@ -84,10 +86,16 @@ def _ellipse(**style: Any) -> Ellipse:
 
 
 def _at_points(axes: Axes, points: Matrix, values: Vector, title: str, unit: str) -> None:
-    """Draw signed values at the points of a grid, and leave the missing points grey."""
+    """Draw signed values at points, on grey where there are none."""
     (x, column), (y, row) = (np.unique(along, return_inverse=True) for along in points.T)
-    image, reach = np.full((y.size, x.size), np.nan), np.abs(values).max()
-    image[row, column] = values
-    shown = axes.pcolormesh(x, y, image, cmap="RdBu_r", vmin=-reach, vmax=reach)
+    reach = np.abs(values).max()
+    colours: dict[str, Any] = {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}
+    shown: ScalarMappable
+    if len(points) < LEAST_FILLED * x.size * y.size:
+        shown = axes.scatter(points[:, 0], points[:, 1], c=values, linewidths=0, **colours)
+    else:
+        image = np.full((y.size, x.size), np.nan)
+        image[row, column] = values
+        shown = axes.pcolormesh(x, y, image, **colours)
     axes.figure.colorbar(shown, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=unit)
     axes.set(title=title, facecolor="0.8", **IN_MM)
