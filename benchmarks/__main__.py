@@ -15,6 +15,7 @@ TABLES = (
     "coverage",
     "phantoms",
     "waves",
+    "layers",
     "measured",
     "projects",
     "unseen",

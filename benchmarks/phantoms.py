@@ -1,4 +1,4 @@
-"""`vbhelpers fit` with its defaults on seven kinds of tissue: error, coverage and width."""
+"""`vbhelpers fit` with one layer, on seven kinds of tissue: error, coverage and width."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence

@@ -62,7 +62,7 @@ def test_results_are_kept_unless_overwriting_is_asked_for(tmp_path, capsys):
     assert mine.read_text() == "mine"
     assert run(tmp_path, GOOD, "--overwrite", "--material", "neo-hookean") == 0
     assert json.loads(mine.read_text())["settings"]["plane"] == "strain"
-    assert len(list(mine.parent.iterdir())) == 4
+    assert len(list(mine.parent.iterdir())) == 5
 
 
 @pytest.mark.parametrize(

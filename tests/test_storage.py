@@ -65,6 +65,28 @@ def test_a_mixture_of_version_3_rebuilds_its_own_std_from_its_components():
     np.testing.assert_allclose(mixture.sample(20_000).std(axis=0), mixture.std, rtol=0.02)
 
 
+@pytest.mark.parametrize("option", ["sharpen", "smooth_layer"])
+def test_the_learning_and_the_layers_come_back(example, option, tmp_path):
+    posterior = vb.fit(example[0], covariance="full", learn_prior=True, **{option: True})
+    posterior.save(tmp_path / "saved.npz")
+    loaded = vb.load(tmp_path / "saved.npz")
+    assert_same(loaded, posterior)
+    assert type(loaded) is type(posterior)
+    np.testing.assert_equal(vars(loaded.learning), vars(posterior.learning))
+    if option == "smooth_layer":
+        assert_same(loaded.edges, posterior.edges)
+
+
+def test_a_layered_fit_of_version_3_rebuilds_its_layers():
+    posterior = vb.load(STORED / "version_3_layered.npz")
+    mean, _, upper = np.transpose([posterior.region_mean([cell]) for cell in range(64)])
+    np.testing.assert_allclose(upper - mean, 1.959964 * posterior.std, rtol=1e-5)
+    # It is a graded phantom, which has a lump and whose ln E rises by 1 from bottom to top.
+    rows = posterior.smooth.mean.reshape(8, 8).mean(axis=1)
+    assert np.all(np.diff(rows) > 0) and np.ptp(posterior.edges.mean) > 0.7
+    assert posterior.learning.sigmas[-1] > 0
+
+
 def test_a_tilde_means_the_home_folder(example, home):
     example[1].save("~/saved.npz")
     assert (home / "saved.npz").exists()

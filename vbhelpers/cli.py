@@ -109,7 +109,7 @@ def _parser() -> argparse.ArgumentParser:
     course.add_argument("--nbgrader", action="store_true", help="write an nbgrader course instead")
 
     fit = commands.add_parser("fit", help="turn measured displacements into a stiffness map")
-    fit.set_defaults(run=_fit, **Settings().options() | {"plane": None})
+    fit.set_defaults(run=_fit, **Settings().options() | {"plane": None, "prior": "layered"})
     add = fit.add_argument
     about_files = "a table, .xlsx, .npz or .mat file; or two, with ux and uy (- if not measured)"
     add("files", type=Path, nargs="+", metavar="FILE", help=about_files)
@@ -122,7 +122,7 @@ def _parser() -> argparse.ArgumentParser:
     ):
         kinds = "measured (default), free, fixed or traction=TX,TY"
         add(f"--{side}", metavar="EDGE", help=f"at the {place}: {kinds}")
-    add("--prior", choices=PRIORS, help="layered also gives a table of regions (default: learned)")
+    add("--prior", choices=PRIORS, help="default: layered, the only one that gives regions")
     add("--components", choices=COMPONENTS, help="which displacements to fit (default: both)")
     add("--crop", type=int, metavar="N", help="layers of points to peel off every edge")
     add("--elements", type=_elements, metavar="NXxNY", help="default: chosen from the points")

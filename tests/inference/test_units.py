@@ -29,6 +29,7 @@ FULL_FITS = [
     FULL | {"refits": 2},
     FULL | {"learn_prior": True},
     FULL | {"learn_prior": True, "sharpen": True},
+    FULL | {"learn_prior": True, "smooth_layer": True},
 ]
 
 

@@ -20,7 +20,7 @@ def learnt(problem, **options):
     return vb.fit(problem, covariance="full", learn_prior=True, **options)
 
 
-@pytest.mark.parametrize("prior", ["learned", "sharp"])
+@pytest.mark.parametrize("prior", ["layered", "learned", "sharp"])
 def test_the_command_and_a_script_give_the_same_posterior(prior, tmp_path):
     file = tmp_path / "sheet.csv"
     np.savetxt(file, np.hstack([FIELD.points, FIELD.displacements]), delimiter=",")
@@ -30,7 +30,7 @@ def test_the_command_and_a_script_give_the_same_posterior(prior, tmp_path):
     settings = Settings(**json.loads((tmp_path / "summary.json").read_text())["settings"])
     assert settings.estimates_poisson
     problem = prepare(vb.read_displacements(file), settings).problem
-    ours = learnt(problem, sharpen=prior == "sharp", refits=1)
+    ours = learnt(problem, sharpen=prior == "sharp", smooth_layer=prior == "layered", refits=1)
     np.testing.assert_array_equal([ours.mean, ours.std], [written.mean, written.std])
 
 

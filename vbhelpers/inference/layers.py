@@ -57,6 +57,9 @@ def learn_layers(
     """Return q(Ψ), with S integrated out, and q(τ)."""
     search = _LayeredSearch(problem, step_limit=step_limit)
     gaussian, q = _learn(search, search.layered_updates(), max_steps, progress)
+    if not search.logs:  # the fit gave up before S was added; it still reports two layers
+        quadratic = _usual_layer(search.problem).under(gaussian.fit.quadratic)
+        gaussian = Gaussian(replace(gaussian.fit, quadratic=quadratic), gaussian.tau)
     scales = np.full((len(search.entries), 2), np.nan)
     scales[len(scales) - len(search.logs) :] = np.exp(search.logs).reshape(-1, 2)
     history = LayeredHistory(*vars(gaussian.fit.history).values(), *map(frozen, scales.T))
@@ -70,7 +73,7 @@ def edges_for_refits(problem: Problem, gaussian: Gaussian) -> Problem:
     """Return the problem in which S is held as it was fitted, and the edges are found afresh."""
     fit, prior = gaussian.fit, problem.prior
     assert isinstance(prior, JumpPrior) and isinstance(fit.quadratic, LayeredQuadratic)
-    smooth = np.pad(fit.quadratic.smooth(fit.mean), (0, problem.nuisance))
+    smooth = padded(fit.quadratic.smooth(fit.mean), fit.mean.size)
     epsilon = np.sqrt(2) * fit.history.epsilons[-1]  # which stands for V + ε², as with one layer
     edges = replace(prior, offset=prior.offset - prior.L @ smooth, epsilon=epsilon)
     return replace(problem, prior=edges, start=fit.history.means[0] + smooth)
@@ -84,8 +87,7 @@ class _LayeredSearch(_LearningSearch):
         assert isinstance(prior, JumpPrior)
         self.logs: list[Vector] = []
         yield from self._with_one_layer()
-        state, last = self.state, False
-        layer = SmoothLayer.on(prior.L.tocsr()[:, : self.mean.size - self.problem.nuisance])
+        state, layer, last = self.state, _usual_layer(self.problem), False
         floor = max(state.epsilon * SHRINK**FALLS, LEAST_EPSILON * prior.epsilon)
         while True:
             state = state._replace(groups=self.mesh_error.added_to(state.groups))
@@ -138,6 +140,12 @@ class _LayeredSearch(_LearningSearch):
         tilt = padded(tilt, start.size)
         more = _conjugate_steps(G, left, start, updated, count, gaussian.precision, tilt)[-1]
         return self.capped(start + more - here)
+
+
+def _usual_layer(problem: Problem) -> SmoothLayer:
+    assert isinstance(problem.prior, JumpPrior)
+    L = problem.prior.L.tocsr()
+    return SmoothLayer.on(L[:, : L.shape[1] - problem.nuisance])
 
 
 def _update(

@@ -19,7 +19,9 @@ from vbhelpers.problem import Factorisation, Jacobian, Quadratic
 
 USUAL_STD = 0.25  # of S: the modulus of tissue varies gently by about a quarter
 USUAL_RANGE = 0.15  # 1/κ, as a share of the longest path between two cells
-CONFIDENCE = 1.0  # in those two, as degrees of freedom for each term: any real signal outweighs it
+# The weight of those two, in degrees of freedom for each term. It keeps σ from collapsing when
+# the data say little, and it resists a range much shorter than usual, which would mimic outlines.
+CONFIDENCE = 1.0
 LARGEST_MOVES = np.array([1.0, 0.5])  # of ln σ and ln κ in one update, which holds only nearby
 LONGEST_RANGE = 4.5  # times the usual one; the data cannot tell ranges beyond the specimen apart
 POWERS = np.array([[-2.0, 4.0], [-2.0, 2.0], [-2.0, 0.0]])  # of σ and κ in c₀, c₁ and c₂

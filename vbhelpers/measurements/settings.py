@@ -33,6 +33,8 @@ WIDEST_Z = 10.0  # prior sd; further out the ratio would round to 0 or ½, where
 class Settings:
     """The options of `vbhelpers fit`, under the same names.
 
+    The defaults are the command's too, except that it takes `prior="layered"`.
+
     Attributes:
         material: "linear", "neo-hookean" or "mooney-rivlin".
         plane: "stress" or "strain"; by default stress for the linear law and strain otherwise.
