@@ -17,11 +17,9 @@ def test_four_times_the_readings_halve_the_range():
     assert twenty["low"] < 2 < twenty["high"]
 
 
-def test_one_poor_reading_leaves_the_peak_near_the_label():
-    explorer = explore_readings()
-    explorer.move(count=1, noise_std=0.3)
-    stiffness, heights = explorer.figure.axes[1].lines[1].get_data()
-    assert stiffness[np.argmax(heights)] == pytest.approx(1, abs=0.15)
+def test_one_poor_reading_rules_out_neither_the_label_nor_the_truth():
+    numbers = explore_readings().move(count=1, noise_std=0.3)
+    assert [numbers["low"], numbers["high"]] == pytest.approx([0.73, 2.26], abs=0.005)
 
 
 def test_without_readings_the_range_is_the_priors():
@@ -40,7 +38,7 @@ def test_with_a_good_gauge_the_prior_matters_only_on_the_ridge():
     move = explore().move
     usual, wide = move(snr=1e4), move(prior_std=1.5)
     assert wide["std"] == pytest.approx(usual["std"], rel=0.01)
-    assert wide["ridge_std"] > 2 * usual["ridge_std"]
+    assert wide["ridge_std"] == pytest.approx(3 * usual["ridge_std"], rel=0.1)
 
 
 def test_a_narrow_prior_in_the_wrong_place_is_sure_and_wrong():
