@@ -96,10 +96,7 @@ def explore() -> Explorer:
         element_lines[2].set_data(edges, np.repeat(100 * strain, 2))
         error = np.abs(np.interp(x, nodes, U) - exact[1]).max() / PULL
         quarter = np.interp(LENGTH / 4, x, exact[1])
-        caption = (
-            f"The largest error in u is {error:.2%} of the pull. "
-            f"The point at x = 2.5 moves by {quarter:.4f}."
-        )
+        caption = f"The largest error in u is {error:.2%} of the pull."
         return Frame(caption, {"error": error, "u": exact[1], "quarter": quarter, "strain": strain})
 
     contrasts = [0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100]
