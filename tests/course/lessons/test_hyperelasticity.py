@@ -16,6 +16,14 @@ def test_hyperelasticity():
     assert 0 < -move(load=800)["three-field"] < move(load=-800)["three-field"]
 
 
+@pytest.mark.parametrize(("load", "verb"), [(800, "sinks"), (-800, "rises")])
+def test_the_caption_says_which_way_the_top_moves_and_with_which_elements(load, verb):
+    explorer = explore()
+    moved = explorer.move(load=load)
+    assert f"{verb} by {abs(moved['plain']):.2f} with plain" in explorer.note
+    assert f"{abs(moved['three-field']):.2f} with three-field" in explorer.note
+
+
 def test_the_tallest_block_stays_inside_its_axes():
     explorer = explore()
     rise = explorer.move(load=-2800, bulk_ratio=10)

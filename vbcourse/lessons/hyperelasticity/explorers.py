@@ -44,12 +44,16 @@ def explore() -> Explorer:
             broken = np.pad(corners, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
             grid.set_data(*broken.reshape(-1, 2).T)
             numbers[name] = float(U[-1 - ELEMENTS // 2, 1])
-        plain, mixed = numbers.values()
-        return Frame(f"The middle of the top moves by {plain:.2f} and by {mixed:.2f}.", numbers)
+        plain, mixed = np.abs(list(numbers.values()))
+        caption = (
+            f"The middle of the top {'sinks' if load > 0 else 'rises'} by {plain:.2f} with plain "
+            f"elements, and by {mixed:.2f} with three-field ones."
+        )
+        return Frame(caption, numbers)
 
     bulk = widgets.FloatLogSlider(1e3, min=1, max=5, step=0.25, description="bulk ratio κ₀")
     bulk.readout_format = ",.0f"
-    load = widgets.IntSlider(-2000, -2800, 800, 100, description="load (negative pulls)")
+    load = widgets.IntSlider(-2000, -2800, 800, 100, description="push (negative pulls)")
     description = "A loaded block in plain elements, which lock, and in three-field elements."
     stops: dict[str, list[float]] = {
         "load": [-2800, -2000, -800, 0, 800],
