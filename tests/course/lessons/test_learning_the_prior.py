@@ -129,6 +129,17 @@ def test_the_lessons_loop_is_the_packages_without_its_stride():
     assert epsilons[-1] == pytest.approx(package.history.epsilons[-1], rel=0.01)
 
 
+def test_without_the_variances_of_the_jumps_epsilon_collapses():
+    problem = vb.examples.phantom("graded", elements=10).problem()
+    L = problem.prior.L.toarray()[:, 1:]
+
+    def certain(L, Sigma):
+        return np.full(len(L), 1e-12)  # not quite zero, so that P can still be inverted
+
+    epsilons = steps.learn_map(anchored(problem), problem.data, L, 15, certain, *steps.STEPS[1:])[2]
+    assert epsilons[-1] < 1e-4
+
+
 def test_on_a_linear_model_the_bound_rises_to_the_identities_of_exercise_5():
     rng = np.random.default_rng(1)
     L = vb.examples.phantom(elements=4).problem().prior.L.toarray()[:, 1:]
