@@ -1,5 +1,7 @@
 """What the lesson on mixtures says will happen, and the answers that students really give."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import multivariate_normal, norm
@@ -24,6 +26,34 @@ def test_the_fit_stays_on_its_side_and_the_ess_does_not_notice():
         assert round(found["ess"], 2) >= 0.99
     stuck = move(start=0)
     assert (stuck["mean"], stuck["std"]) == pytest.approx((0, problems.PROBE_PRIOR_STD))
+    assert stuck["ess"] < 0.2
+
+
+def test_the_ess_hardly_notices_equal_weights():
+    probe, (grid, spacing) = problems.probe(), np.linspace(-2, 3, 1001, retstep=True)
+    exact = norm.pdf(problems.READING, problems.signal(grid), problems.PROBE_NOISE)
+    exact *= norm.pdf(grid, 0, problems.PROBE_PRIOR_STD)
+    exact /= exact.sum() * spacing
+    modes = vb.fit(probe, covariance="full", starts=8).components
+    equal = sum(norm.pdf(grid, each.mean[0], each.std[0]) for each in modes) / 2
+    drawn = equal > 1e-4  # a few thousand draws go no further into the tails
+    ess = 1 / np.sum(exact[drawn] ** 2 / equal[drawn] * spacing)
+    assert ess == pytest.approx(0.93, abs=0.01)
+
+
+def test_the_benchmarks_two_peaks_are_almost_equally_high():
+    plate = vb.examples.diffusion()
+    first = vb.fit(plate, covariance="full").mean
+    start = first.copy()
+    start[[19, 26]] = 3.5
+    second = vb.fit(replace(plate, start=start), covariance="full").mean
+    assert second[19] - first[19] > 2
+
+    def height(psi):
+        r = (plate.data - plate.model.predict(psi)) / plate.noise_std
+        return plate.prior.log_density(psi) - r @ r / 2
+
+    assert height(second) == pytest.approx(height(first), abs=0.2)
 
 
 def test_a_sensor_removes_a_mode_only_where_the_modes_disagree():
@@ -36,6 +66,7 @@ def test_a_sensor_removes_a_mode_only_where_the_modes_disagree():
     assert move(position=5)["left"] == pytest.approx(before["left"], abs=0.01)
     edge = move(position=10)
     assert edge["gap"] < 1.5 and 0.2 < edge["left"] < 0.8
+    assert move(position=0)["left"] < before["left"] - 0.05
 
 
 def test_the_jacobians_are_right_and_a_fifth_sensor_leaves_four_readings_alone():
