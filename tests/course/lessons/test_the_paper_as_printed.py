@@ -36,6 +36,13 @@ def test_on_noisy_data_only_the_default_gives_a_map(move):
     assert move(recipe="our default")["error"] < 0.2
 
 
+def test_a_limit_on_the_step_gives_the_printed_recipe_a_map_of_noisy_data(move):
+    problem = vb.examples.linear(snr=1e3, seed=0)
+    limited = vb.fit(problem, d_theta=1, recipe="paper", step_limit=1.0)
+    assert np.sqrt(np.mean((limited.mean - problem.truth) ** 2)) == pytest.approx(0.19, abs=0.005)
+    assert move(recipe="our default", snr=1e3)["error"] == pytest.approx(0.014, abs=0.0005)
+
+
 @pytest.mark.parametrize("recipe", ["as printed", "our default"])
 def test_the_rule_ignores_the_data_and_leaves_the_mean_alone(move, recipe):
     for snr in 1e4, 1e7:
