@@ -7,6 +7,7 @@ from importlib import import_module
 TABLES = (
     "speed",
     "factorisation",
+    "scattered",
     "explorers",
     "dragging",
     "peer",
