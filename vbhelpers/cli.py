@@ -13,6 +13,7 @@ from vbhelpers import measurements
 from vbhelpers.errors import ForwardSolveError, InputError
 from vbhelpers.measurements.settings import COMPONENTS, MATERIALS, PRIORS, SIDES, Settings
 from vbhelpers.measurements.writing import FILES, require_room
+from vbhelpers.running import _keep_freed_memory
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -26,6 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         gc.freeze()
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
+        _keep_freed_memory()
     try:
         return int(options.run(options))
     except InputError as error:

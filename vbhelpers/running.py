@@ -8,9 +8,6 @@ from typing import Any, TypeVar
 from uuid import uuid4
 
 import numpy as np
-from joblib import Parallel, delayed, wrap_non_picklable_objects
-from joblib.parallel import get_active_backend
-from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 from vbhelpers.errors import InputError
@@ -73,6 +70,10 @@ def parallel_map(
     show: bool,
 ) -> list[Result]:
     """Apply a function to each item through joblib. The results do not depend on `n_jobs`."""
+    # These are slow to import, and most fits need no workers.
+    from joblib import Parallel, delayed, wrap_non_picklable_objects
+    from joblib.parallel import get_active_backend
+
     require_jobs(n_jobs)
     streams = get_active_backend()[0].supports_return_generator
     if not streams:  # "multiprocessing" returns all results at once, and cannot pickle a lambda
@@ -89,15 +90,21 @@ def require_jobs(n_jobs: int) -> None:
         raise InputError(f"n_jobs must be a number of workers, or -1 for all, not {n_jobs!r}.")
 
 
-def _on_one_thread(function: Callable[[Item], Result], item: Item) -> Result:
+def _keep_freed_memory() -> None:
     # Until glibc has seen a large block freed, it returns every temporary array's memory to the
-    # system, and a fresh worker spends a seventh of its time getting it back.
+    # system, and a fresh process spends a seventh of its time getting it back.
     np.empty(30_000_000, np.uint8)
+
+
+def _on_one_thread(function: Callable[[Item], Result], item: Item) -> Result:
+    _keep_freed_memory()
     # Round-off depends on the number of BLAS threads, and joblib would vary that with n_jobs.
     with _thread_pools().limit(limits=1):
         return function(item)
 
 
 @cache
-def _thread_pools() -> ThreadpoolController:
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
     return ThreadpoolController()  # searching the loaded libraries takes milliseconds

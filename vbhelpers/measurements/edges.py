@@ -1,7 +1,7 @@
 """What holds and loads a measured specimen, and how much of that is in doubt."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from copy import copy
 
 import numpy as np
 from scipy import sparse
@@ -103,10 +103,10 @@ def uniform_modulus(
 ) -> float:
     """Return the best single modulus at small strain, where y = held + loaded/E."""
     law, unit = settings.small_strain_law(), np.zeros(mesh.nelements)
-    supports = [condition for condition in conditions if isinstance(condition, Prescribed)]
-    held = ElasticModel(mesh, law, supports, sensors=Q).predict(unit)
-    at_rest = [replace(c, ux=0, uy=0) if isinstance(c, Prescribed) else c for c in conditions]
-    loaded = ElasticModel(mesh, law, at_rest, sensors=Q).predict(unit)
+    model = ElasticModel(mesh, law, conditions, sensors=Q)
+    unloaded, at_rest = copy(model), copy(model)  # much quicker than to build two
+    unloaded.load, at_rest.values = 0 * model.load, 0 * model.values
+    held, loaded = unloaded.predict(unit), at_rest.predict(unit)
     if not loaded @ (data - held) > 0:
         raise InputError(
             "The specimen moved against the traction. Check its sign: a force towards smaller y "

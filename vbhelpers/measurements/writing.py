@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 FILES = ("stiffness.csv", "summary.json", "posterior.npz", "report.png", "layers.csv")
 REGION_KEYS = ("x", "y", "area", "contrast", "lower", "upper")
+QUICK_PNG = {"compress_level": 2}  # zlib's usual 6 takes twice as long, for a slightly smaller file
 
 
 def require_room(directory: str | PathLike[str], overwrite: bool = False) -> None:
@@ -65,7 +66,7 @@ def write_results(
             (draft / "summary.json").write_text(summary + "\n")
             result.posterior.save(draft / "posterior.npz")
             if report is not None:
-                report.savefig(draft / "report.png", dpi=120)
+                report.savefig(draft / "report.png", dpi=120, pil_kwargs=QUICK_PNG)
             written = [name for name in FILES if (draft / name).exists()]
             replace_together(draft, directory, FILES)
     except OSError as error:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from scipy.spatial import KDTree
 
 from vbhelpers.arrays import Matrix, Vector
@@ -15,6 +15,9 @@ from vbhelpers.measurements import Specimen, StiffnessMap
 from vbhelpers.measurements.fitting import TREND
 
 LINE = 0.175  # inches, for a line of text above or below the panels
+FEW = (
+    4  # intervals between ticks, at most: making the ticks is most of the time that a report takes
+)
 MOST_REGIONS = 8  # which leaves the page to the maps
 
 
@@ -32,6 +35,7 @@ def report(result: StiffnessMap, figure: Figure | None = None) -> Figure:
     specimen = result.specimen
     unit = specimen.field.unit.replace("$", r"\$") or "length"
     axes = figure.subplots(2, columns, sharex=True, sharey=True)
+    axes[0, 0].locator_params(nbins=FEW)
     data, residual = specimen.by_point(specimen.problem.data), result.residual
     for row, name in enumerate(["ux", "uy"]):
         if name not in result.noise:
@@ -66,10 +70,15 @@ def report(result: StiffnessMap, figure: Figure | None = None) -> Figure:
     bar.set_ticks([-1, 0, 1], labels=["softer", "unsure", "stiffer"], rotation=90, va="center")
     _findings(axes[1, -2], result)
     for one in axes.flat:
+        one.set_title(one.get_title(), y=1.0)  # a given height spares matplotlib a search for one
         one.set(aspect="equal")
         one.tick_params(
             "x", labelrotation=90 * (np.ptp(specimen.grid.x) < np.ptp(specimen.grid.y) / 2)
         )
+    for one in axes[0]:  # matplotlib would search for a place even for an empty label
+        one.xaxis.set_label_coords(0.5, 0)
+    for one in axes[:, 1:].flat:
+        one.yaxis.set_label_coords(0, 0.5)
     in_unit = f" ({unit})" if specimen.field.unit else " (in the file's unit)"
     for one in axes[1]:
         one.set_xlabel(f"x{in_unit}")
@@ -91,7 +100,7 @@ def _moduli(axes: Axes, specimen: Specimen, values: Vector, title: str, label: s
     widen = np.sqrt(max(1, 2 * low / high))  # so that a flat map looks flat
     bar = _cells(axes, specimen, values, title, label, norm=LogNorm(low / widen, high * widen))
     steps = (1, 2, 5) if high > 12 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)
-    bar.ax.yaxis.set(major_locator=LogLocator(subs=steps), minor_formatter=NullFormatter())
+    bar.ax.yaxis.set(major_locator=LogLocator(subs=steps), minor_locator=NullLocator())
     bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
 
 
@@ -134,6 +143,8 @@ def _draw(
     axes: Axes, x: Vector, y: Vector, image: Matrix, title: str, label: str, **colours: Any
 ) -> Any:
     axes.set_facecolor("0.85")
-    axes.set_title(title, y=1.0)  # a given height spares matplotlib a search for one
+    axes.set_title(title)
     shown = axes.pcolormesh(x, y, image, **colours)
-    return axes.figure.colorbar(shown, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=label)
+    ticks, place = MaxNLocator(FEW, steps=[1, 2, 5, 10]), axes.inset_axes((1.04, 0, 0.05, 1))
+    place.xaxis.set_visible(False)
+    return axes.figure.colorbar(shown, cax=place, label=label, ticks=ticks)
