@@ -44,14 +44,19 @@ def local_planes(
     near = _nearest(points, places, range(first, first + min(count, len(points) - 1)))
     design = np.dstack([np.ones(near.shape), points[near] - places[:, None]])
     values = displacements[near]
-    misses = np.linalg.norm(values - np.median(values, axis=1, keepdims=True), axis=2)
+    misses = _lengths(values - np.median(values, axis=1, keepdims=True))
     least_scale = 10.0**-DIGITS * (np.abs(values).max() or 1.0)  # an exact plane has no misses
     for _ in range(REWEIGHTINGS):
         scale = CAUCHY_SCALE * np.median(misses, axis=1, keepdims=True) + least_scale
         weighted = design.swapaxes(1, 2) / (1 + (misses / scale) ** 2)[:, None]
         coefficients = np.linalg.solve(weighted @ design + RIDGE * np.eye(3), weighted @ values)
-        misses = np.linalg.norm(values - design @ coefficients, axis=2)
+        misses = _lengths(values - design @ coefficients)
     return Planes(coefficients[:, 0], coefficients[:, 1:], np.median(misses, axis=1))
+
+
+def _lengths(vectors: Matrix) -> Matrix:
+    """Return the norms along the last axis, several times as fast as NumPy's `norm` does."""
+    return np.asarray(np.sqrt(np.einsum("...c,...c->...", vectors, vectors)))
 
 
 def wild_points(points: Matrix, displacements: Matrix) -> Mask:

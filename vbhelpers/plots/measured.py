@@ -75,10 +75,8 @@ def report(result: StiffnessMap, figure: Figure | None = None) -> Figure:
         one.tick_params(
             "x", labelrotation=90 * (np.ptp(specimen.grid.x) < np.ptp(specimen.grid.y) / 2)
         )
-    for one in axes[0]:  # matplotlib would search for a place even for an empty label
-        one.xaxis.set_label_coords(0.5, 0)
-    for one in axes[:, 1:].flat:
-        one.yaxis.set_label_coords(0, 0.5)
+    for axis in [one.xaxis for one in axes[0]] + [one.yaxis for one in axes[:, 1:].flat]:
+        axis.set_visible(False)  # these have no labels, and their ticks are slow to draw
     in_unit = f" ({unit})" if specimen.field.unit else " (in the file's unit)"
     for one in axes[1]:
         one.set_xlabel(f"x{in_unit}")

@@ -7,6 +7,7 @@ import io
 from os import PathLike
 from pathlib import Path
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 
@@ -29,7 +30,11 @@ def save(posterior: Any, path: str | PathLike[str], overwrite: bool = False) -> 
     if not path.parent.is_dir():
         raise InputError(f"The folder {path.parent} does not exist; create it first.")
     archive = io.BytesIO()
-    np.savez_compressed(archive, format_version=FORMAT_VERSION, **_pack(posterior))
+    # As numpy.savez_compressed does, but at zlib's quickest level, which loses little on floats.
+    with ZipFile(archive, "w", ZIP_DEFLATED, compresslevel=1) as entries:
+        for name, value in ({"format_version": FORMAT_VERSION} | _pack(posterior)).items():
+            with entries.open(f"{name}.npy", "w", force_zip64=True) as entry:
+                np.save(entry, value)
     write_whole(path, archive.getvalue())
 
 
