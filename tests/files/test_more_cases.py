@@ -167,6 +167,31 @@ def test_packing_and_missing_values(save, kind, mark, attributes):
     assert_holds(field, VALUES[~BAD.ravel()])
 
 
+@pytest.mark.parametrize("kind", ["h5", "nc"])
+@pytest.mark.parametrize("key", ["scale", "Offset", "ScalingFactor", "scl_slope"])
+def test_a_scaling_by_no_known_convention_is_reported(save, kind, key):
+    harmless = {"u": {"scale": 1.0, "offset": 0, "scale_factor": 1.0}, "image": {key: 0.5}}
+    field = read(save(GRIDS | {"image": X}, kind, harmless | {"v": {key: 0.5}}))
+    assert_holds(field)
+    (note,) = field.notes
+    assert f'{key} = 0.5 of "v" was not applied' in note
+
+
+@pytest.mark.parametrize(
+    ("name", "array", "options"),
+    [("flow", np.dstack([U, V]), "--spacing 2"), ("data", VALUES, "")],
+)
+def test_a_scaling_is_reported_once_for_an_array_of_several_columns(save, name, array, options):
+    field = read(save({name: array}, "h5", {name: {"scale": 0.5}}), options)
+    assert field.describe().count("was not applied") == 1
+
+
+@pytest.mark.parametrize("key", ["scale", "scale_factor"])
+def test_a_scaling_of_a_table_with_named_fields_is_reported(save, key):
+    table = np.rec.fromarrays(VALUES.T, names="x,y,u,v")
+    assert "was not applied" in read(save({"data": table}, "h5", {"data": {key: 0.5}})).describe()
+
+
 @pytest.mark.parametrize("name", ["netcdf3_x_first.nc", "netcdf4_x_first.nc"])
 def test_files_written_by_the_netcdf_library(name):
     """u(time, x, y) is packed, in µm, and was never written at the bad points."""

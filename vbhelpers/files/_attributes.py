@@ -36,6 +36,24 @@ def unit_of(attributes: Mapping[str, Any], exactly: bool = False) -> str:
     return " and ".join(sorted({length_unit(unit) or unit for unit in units} - {"", "1"}))
 
 
+def unapplied(name: str, attributes: Mapping[str, Any], is_table: bool = False) -> tuple[str, ...]:
+    """Return a note for each attribute that seems to rescale the values, but is not applied."""
+    applied = () if is_table else ("scalefactor", "addoffset")  # a table's may be for any column
+    notes = []
+    for key in attributes:
+        word = key.lower().replace("_", "")
+        is_shift = re.search("offset|intercept", word)
+        is_factor = re.search("scal(e|ing)|factor|slope|gain|multiplier", word)
+        if (is_shift or is_factor) and word not in applied:
+            values = strings(attributes[key])
+            if set(values) - ({"0", "0.0"} if is_shift else {"1", "1.0"}):
+                notes.append(
+                    f'The attribute {key} = {", ".join(values)} of "{name}" was not applied. If '
+                    "it is needed to get the true values, apply it and save them again."
+                )
+    return tuple(notes)
+
+
 def unpacked(stored: NDArray[Any], attributes: Mapping[str, Any], fill: Any = ()) -> NDArray[Any]:
     """Return the values by NetCDF's conventions, with NaN for those that are marked as missing.
 

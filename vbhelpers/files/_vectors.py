@@ -6,9 +6,9 @@ import numpy as np
 
 from vbhelpers.arrays import Matrix
 from vbhelpers.errors import InputError
+from vbhelpers.files._smoothness import is_real, roughness
 from vbhelpers.files.columns import Wanted, listed
 from vbhelpers.files.containers import UNREAD, Array
-from vbhelpers.files.lost import _roughness, is_real
 from vbhelpers.files.names import is_motion, is_place, role, roles
 
 COMPONENTS = (2, 3)  # of a vector in a plane or in space
@@ -30,7 +30,7 @@ def split_vectors(
     arrays, items = _unravelled(arrays, items, vectors, notes)
     found = []
     for array in arrays:
-        name, axis = array.name, _component_axis(array.shape)
+        name, axis = array.name, component_axis(array.shape)
         found += [_asked_part(array, item) for item in items if item.startswith(f"{name}:")]
         if axis is None or name not in vectors:
             found.append(array)
@@ -67,7 +67,7 @@ def _positions(names: list[str]) -> list[str]:
     return [name for axis in "xyz" for name in names if role(name, decorated=True) == axis][:2]
 
 
-def _component_axis(shape: tuple[int, ...]) -> int | None:
+def component_axis(shape: tuple[int, ...]) -> int | None:
     """Components come last or first, but in a stack of grids they follow the load steps."""
     axes = {0: (), 1: (), 2: (-1, 0), 3: (-1, 0, 1)}.get(len(shape), (-1, 1, 2, 0))
     return next((axis for axis in axes if shape[axis] in COMPONENTS), None)
@@ -75,13 +75,13 @@ def _component_axis(shape: tuple[int, ...]) -> int | None:
 
 def _part(array: Array, name: str, axis: int, index: int) -> Array:
     shape = tuple(map(int, np.delete(array.shape, axis)))
-    return Array(name, shape, lambda: array.load().take(index, axis), array.unit)
+    return Array(name, shape, lambda: array.load().take(index, axis), array.unit, (), array.notes)
 
 
 def _asked_part(array: Array, item: str) -> Array:
     """Return NAME:2, the second component of a vector or the second column of a table."""
     shape, number = array.shape, item.rpartition(":")[2]
-    axis = _component_axis(shape) if len(shape) > 2 else None
+    axis = component_axis(shape) if len(shape) > 2 else None
     axis = axis if axis is not None else 0 if shape[0] < shape[-1] else -1
     if len(shape) < 2 or not number.isdecimal() or not 1 <= int(number) <= shape[axis]:
         raise InputError(f'There is no "{item}" in {shape}. Count from 1.')
@@ -94,7 +94,7 @@ def _unravelled(
     """Give a row for each point to a vector that lists all displacements one after another."""
     asked = [re.sub(r":\w+$", "", item) for item in items]
     flats = [a for a in arrays if a.name in asked[-1:] or (is_motion(a.name) and a.name in vectors)]
-    flat = next((one for one in flats if _component_axis(one.shape) is None), None)
+    flat = next((one for one in flats if component_axis(one.shape) is None), None)
     if (
         flat is None
         or len(flat.shape) > 2
@@ -103,11 +103,10 @@ def _unravelled(
     ):
         return arrays, items
     length = max(flat.shape)
-    fitting = {a.name: a for a in arrays if length in np.multiply(COMPONENTS, _count(a.shape))}
+    lists = [a for a in arrays if len(a.shape) == (1 if component_axis(a.shape) is None else 2)]
+    fitting = {a.name: a for a in lists if length in np.multiply(COMPONENTS, max(a.shape))}
     places = asked[:-1] or _positions(list(fitting)) or list(filter(is_place, fitting))[:1]
-    is_listed = bool(places) and set(places) <= set(fitting)
-    is_listed = is_listed and all(_count(fitting[n].shape) in fitting[n].shape for n in places)
-    if not is_listed:
+    if not places or not set(places) <= set(fitting):
         others = [array for array in arrays if array is not flat]
         has_rival = any(length in other.shape or is_motion(other.name) for other in others)
         if len(flat.shape) == 1 and not has_rival:
@@ -117,8 +116,8 @@ def _unravelled(
             )
         return arrays, items
     points = np.column_stack([_upright(fitting[name].load()) for name in places])
-    count = _count(fitting[places[0]].shape)
-    if len(points) != count or points.shape[1] not in COMPONENTS:
+    count, width = points.shape
+    if width not in COMPONENTS:
         return arrays, items
     values = _upright(flat.load())
     layouts = {
@@ -129,7 +128,7 @@ def _unravelled(
     if layout not in layouts:
         known = is_real(np.column_stack([points, *(v[..., -1] for v in layouts.values())])).all(1)
         rough = {
-            k: _roughness(points[known, :2], v[known, :, -1]).mean() for k, v in layouts.items()
+            k: roughness(points[known, :2], v[known, :, -1]).mean() for k, v in layouts.items()
         }
         layout, other = sorted(rough, key=rough.__getitem__)
         if not ROUGHER * rough[layout] < rough[other]:
@@ -143,11 +142,6 @@ def _unravelled(
     vectors += [*places[: len(places) == 1], flat.name]
     unravelled = flat._replace(shape=field.shape, load=lambda: field)
     return [unravelled if a is flat else a for a in arrays], [*places, flat.name]
-
-
-def _count(shape: tuple[int, ...]) -> int:
-    """Return the number of points in an array of positions."""
-    return max(shape) if _component_axis(shape) is not None else int(np.prod(shape))
 
 
 def _upright(values: Matrix) -> Matrix:

@@ -12,19 +12,19 @@ import numpy as np
 from vbhelpers.arrays import Matrix
 from vbhelpers.errors import InputError
 from vbhelpers.files import steps
-from vbhelpers.files._vectors import _component_axis, split_vectors
+from vbhelpers.files._vectors import component_axis, split_vectors
 from vbhelpers.files.columns import (
     Length,
     Request,
     Table,
     Wanted,
-    _table_of,
     choose,
     listed,
+    table_of,
     unnamed,
 )
 from vbhelpers.files.containers import UNREAD, Array, Contents, list_contents
-from vbhelpers.files.lost import _kind
+from vbhelpers.files.lost import marker_kind
 from vbhelpers.files.matrices import NO_DIRECTION, grid_positions
 from vbhelpers.files.names import has_direction, is_deformed, role, split_name
 from vbhelpers.files.tables import MAX_ROWS
@@ -75,13 +75,17 @@ def _table(contents: Contents, request: Request, habit: int) -> Table:
         cure = "" if contents.passed_over else " Save x, y, ux and uy as plain arrays."
         raise InputError(f"Found no arrays of numbers to read.{cure}")
     paths, notes = steps.among_names([array.name for array in arrays], wanted, request.step)
-    arrays = _shortened([a._replace(name=p) for a, p in zip(arrays, paths, strict=True) if p])
+    arrays = shortened([a._replace(name=p) for a, p in zip(arrays, paths, strict=True) if p])
     arrays, stepped = _with_rows_along_x(arrays), bool(notes)
-    data = [array for array in arrays if not _kind(array.name, [])]  # all but masks and the like
+    data = [
+        array for array in arrays if not marker_kind(array.name, [])
+    ]  # all but masks and the like
     if len(data) == 1 and not re.search(r":\d", str(wanted)):
         (lone,) = data
         if spacing is None and len(arrays) == 1 and len(lone.shape) == 2:
-            return replace(_lone_table(lone, contents), notes=tuple(notes), stepped=stepped)
+            return replace(
+                _lone_table(lone, contents), notes=(*notes, *lone.notes), stepped=stepped
+            )
         if wanted is None and not has_direction(lone.name) and len(lone.shape) > 1:
             if spacing is None:
                 cure = "Give --spacing, or name its columns with --columns NAME:1,NAME:2,…"
@@ -89,7 +93,7 @@ def _table(contents: Contents, request: Request, habit: int) -> Table:
             if request.component:
                 unit = lone.unit or split_name(lone.name)[1]
                 arrays[arrays.index(lone)] = lone._replace(name=request.component, unit=unit)
-            elif len(lone.shape) == 2 or _component_axis(lone.shape) is None:
+            elif len(lone.shape) == 2 or component_axis(lone.shape) is None:
                 raise InputError(NO_DIRECTION)
             else:
                 wanted = lone.name
@@ -114,6 +118,7 @@ def _table(contents: Contents, request: Request, habit: int) -> Table:
         arrays += axes
         notes.append(note)
     x, y = (arrays[index] for index in chosen[:2] if index is not None)
+    notes += dict.fromkeys(note for array in (x, y, *moved) for note in array.notes)
     shape, axis = _layout(x, y, moved, habit)
     _require_few(math.prod(shape))
     index = 0
@@ -169,7 +174,7 @@ def _with_rows_along_x(arrays: list[Array]) -> list[Array]:
     return list(map(turned, arrays))
 
 
-def _shortened(arrays: list[Array]) -> list[Array]:
+def shortened(arrays: list[Array]) -> list[Array]:
     """Drop the path in front of a name, unless it tells two apart or gives the name its sense."""
     parts = [array.name.split(".") for array in arrays]
     count = Counter(path[-1] for path in parts)
@@ -191,7 +196,7 @@ def _lone_table(array: Array, contents: Contents) -> Table:
     width = values.shape[1]
     names = next((texts for _, texts in contents.texts if len(texts) == width), unnamed(width))
     remarks = [f"unit: {array.unit or split_name(array.name)[1]}"]
-    return replace(_table_of(names, values), codes=range(width), remarks=remarks)
+    return table_of(names, values, codes=range(width), remarks=remarks)
 
 
 def _require_few(points: int) -> None:

@@ -85,7 +85,7 @@ def _count_numbers(line: str, separator: str) -> int:
     return sum(map(bool, map(NUMBER.fullmatch, found)))
 
 
-def _is_value(cell: str) -> bool:
+def is_value(cell: str) -> bool:
     """Say whether a cell holds a number, or the mark of a missing one."""
     return bool(NUMBER.fullmatch(cell) or MISSING.fullmatch(cell))
 

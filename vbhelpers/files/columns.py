@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from vbhelpers.arrays import Indices, Matrix, Vector
 from vbhelpers.errors import InputError
 from vbhelpers.files import names as naming
-from vbhelpers.files.names import role, roles, split_name
+from vbhelpers.files.names import is_direction, role, roles, split_name
 
 Wanted: TypeAlias = str | Sequence[str | int | None]
 Length: TypeAlias = float | str | Sequence[float]
@@ -58,11 +58,12 @@ class Request:
     valid: str | None = None
 
 
-def _table_of(names: Sequence[str], values: Matrix) -> Table:
-    return Table(names, lambda chosen: values[:, list(chosen)].astype(float))
+def table_of(names: Sequence[str], values: Matrix, **more: Any) -> Table:
+    """Return a table of numbers that are in memory. `more` is as in `Table`."""
+    return Table(names, lambda chosen: values[:, list(chosen)].astype(float), **more)
 
 
-def _others(table: Table, is_wanted: Callable[[str], object]) -> Iterator[tuple[str, Vector]]:
+def other_columns(table: Table, is_wanted: Callable[[str], object]) -> Iterator[tuple[str, Vector]]:
     """Yield the numeric columns with wanted names, apart from those of the field itself."""
     for index, name in enumerate(table.names):
         if index not in (table.chosen or []) and is_wanted(name):
@@ -94,7 +95,7 @@ def named_columns(names: Sequence[str], wanted: Wanted, placed: bool = True) -> 
     """Return the columns given by name or by number. Without `placed`, x and y are left out."""
     items = listed(wanted)
     items = items if placed or len(items) != 2 else ["", "", *items]
-    chosen = [_find(names, item) if item else None for item in items]
+    chosen = [find_column(names, item) if item else None for item in items]
     given = [index for index in chosen if index is not None]
     complete = len(items) == 4 and any(items[2:]) and bool(items[0]) == bool(items[1]) == placed
     if not complete or len(set(given)) != len(given):
@@ -109,10 +110,10 @@ def named_columns(names: Sequence[str], wanted: Wanted, placed: bool = True) -> 
 
 def recognised_columns(names: Sequence[str], deformed: bool = False, placed: bool = True) -> Chosen:
     """Return the indices of x, y, ux and uy, if the names leave no doubt about them."""
-    has_x = any(role(name) == "x" and not _is_direction(name) for name in names)
+    has_x = any(role(name) == "x" and not is_direction(name) for name in names)
     if not any(map(naming.is_motion, names)) and (has_x or not placed):
         # With the positions given otherwise, "axial" and "lateral" can only be displacements.
-        names = [f"shift {name}" if _is_direction(name) else name for name in names]
+        names = [f"shift {name}" if is_direction(name) else name for name in names]
     plain, loose = roles(names), roles(names, decorated=True)
     moved = [naming.is_deformed(name) for name in names]
     unmoved = ["" if is_moved else one for one, is_moved in zip(loose, moved, strict=True)]
@@ -141,11 +142,6 @@ def recognised_columns(names: Sequence[str], deformed: bool = False, placed: boo
     if len(choices) != 1:
         raise refusal("The choice is ambiguous: several columns could be x, y, ux or uy.", names)
     return choices[0]
-
-
-def _is_direction(name: str) -> bool:
-    is_position = naming.is_place(name) or naming._has(name, "axis")
-    return naming._has(name, "axial|ax|lateral|lat|horizontal|vertical") and not is_position
 
 
 def _displacements(
@@ -178,7 +174,7 @@ def _displacements(
                 f"--columns={place}-,{index + 1} if it is uy, or give two files, that of ux first.",
                 names,
             )
-    other = ", or give --spacing if they are these matrices" * any(map(_is_direction, names))
+    other = ", or give --spacing if they are these matrices" * any(map(is_direction, names))
     raise refusal(f"Found no displacement columns: export ux and uy as well{other}.", names)
 
 
@@ -213,7 +209,8 @@ def _preferred(names: Sequence[str], choices: list[Chosen]) -> list[Chosen]:
     )
 
 
-def _find(names: Sequence[str], wanted: str) -> int:
+def find_column(names: Sequence[str], wanted: str) -> int:
+    """Return the index of the one column with this name, or with this number from 1."""
     exact = [i for i, name in enumerate(names) if name == wanted]
     folded = [i for i, name in enumerate(names) if name.lower() == wanted.lower()]
     bare = [i for i, name in enumerate(names) if (split_name(name)[0], "") == split_name(wanted)]

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vbhelpers.errors import InputError
-from vbhelpers.files._attributes import strings, unit_of, unpacked
+from vbhelpers.files._attributes import strings, unapplied, unit_of, unpacked
 from vbhelpers.files.formats import DAMAGED, is_matlab_4, kind_of
 from vbhelpers.files.names import is_motion, role
 
@@ -37,6 +37,7 @@ class Array(NamedTuple):
     load: Callable[[], NDArray[Any]]
     unit: str = ""
     dimensions: tuple[str, ...] = ()  # the names of the axes, if the file gives them
+    notes: tuple[str, ...] = ()  # what the user must hear if the array is used
 
 
 @dataclass
@@ -245,7 +246,7 @@ def _list_netcdf(contents: Contents, content: bytes) -> None:
         load = partial(unpacked, variable.data, attributes, fill)
         more = {"unit": unit_of(attributes), "dimensions": variable.dimensions}
         if variable.typecode() != "c":
-            contents.offer(name, variable.shape, 0, load, **more)
+            contents.offer(name, variable.shape, 0, load, notes=unapplied(name, attributes), **more)
 
 
 def _list_units(contents: Contents, name: str, attributes: Mapping[str, Any]) -> None:
@@ -283,6 +284,7 @@ def _list_hdf5(contents: Contents, name: str, node: Any, matlab: bool, seen: set
         contents.search(name, node.nbytes, lambda: np.array(strings(node[()])))
     elif node.dtype.names:
         _list_units(contents, name, node.attrs)
+        contents.passed_over += unapplied(name, node.attrs, is_table=True)
         contents.search(name, node.nbytes, lambda: node[()])
     elif matlab:
         contents.offer(name, node.shape[::-1], node.nbytes, lambda: node[()].T)
@@ -294,7 +296,8 @@ def _list_hdf5(contents: Contents, name: str, node: Any, matlab: bool, seen: set
             unit = unit_of(node.parent.attrs, exactly=True)
         axes = [PurePosixPath(axis[0].name).name if axis else axis.label for axis in node.dims]
         load = lambda: unpacked(node[...], node.attrs, fill)  # noqa: E731
-        contents.offer(name, node.shape, node.nbytes, load, unit=unit, dimensions=axes)
+        notes = unapplied(name, node.attrs)
+        contents.offer(name, node.shape, node.nbytes, load, unit=unit, dimensions=axes, notes=notes)
 
 
 def _unreadable(node: Any) -> str:

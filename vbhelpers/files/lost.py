@@ -8,12 +8,11 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 
 from vbhelpers.arrays import Mask, Matrix, Vector
 from vbhelpers.errors import InputError
-from vbhelpers.files.cells import SAMPLE
-from vbhelpers.files.columns import Table, _find
+from vbhelpers.files._smoothness import NEIGHBOURHOOD, is_field, is_real, roughness
+from vbhelpers.files.columns import Table, find_column
 from vbhelpers.files.names import role, split_name
 from vbhelpers.files.steps import unlabelled
 
-HUGE = 1e30  # programs write the largest number of single precision, 3.4e38, for "none"
 PLACEHOLDERS = (999, 9999, 99999, 999999, 999.9, 999.99, 9999.9, 9999.99)
 MIN_CORRELATION = 0.7  # below it, the two patches share less than half of their variance
 MAX_COST = 2 * (1 - MIN_CORRELATION)  # the same match as a normalised sum of squared differences
@@ -27,9 +26,6 @@ MOST_CODES = 8  # a status takes a few whole values, where a counter or a label 
 JUMP = 3  # steps between neighbours; a field that runs into a clamp is one step from zero
 INNER_SHARE = 0.1  # of zeros with only zeros around them: a line has none but at its corners
 CORNERS = 4  # of a clamped frame
-NEIGHBOURHOOD = 5  # a point of a grid and the four beside it
-PATCH = 9  # a point of a grid and the eight around it
-ROUGH = 0.5  # distance from the neighbours, over the spread: over 1 in noise, near 0 in a field
 UNLIKE = 4  # two parts of one measurement do not differ so many times in their noise
 SIDES = 2  # of a crack. More displacements at the origin are points that have no position.
 _MARKERS = {
@@ -45,11 +41,6 @@ _MARKERS = {
     "letter": "r|c",
     "unknown": r"\w*(status|flag|valid|quality|reliab|peakratio|snr|s2n|sig2noise)\w*",
 }
-
-
-def is_real(values: Matrix) -> Mask:
-    """Return where values are not NaN, infinite, or so huge that they stand for one of those."""
-    return np.abs(values) < HUGE
 
 
 def find_lost(
@@ -74,7 +65,7 @@ def find_lost(
         name, _, value = valid.rpartition("=")
         if not name or not re.fullmatch(r"-?\d+(\.\d*)?|nan", value):
             raise InputError(f"--valid needs a column and a number, as in mask=1, not {valid!r}.")
-        index = _find(table.names, name)
+        index = find_column(table.names, name)
         markers.pop(index, None)
         drop(~_equal(table.numbers([index])[:, 0], float(value)), f'"{name}" other than {value}')
     unclear = []
@@ -115,38 +106,19 @@ def _equal(column: Vector, value: float) -> Mask:
     return np.asarray(np.isnan(column) if np.isnan(value) else column == value)
 
 
-def _roughness(points: Matrix, values: Matrix) -> Vector:
-    """Return how far a sample of the values lie from the plane through their neighbours."""
-    some = slice(None, None, len(points) // SAMPLE + 1)
-    _, near = KDTree(points).query(points[some], k=range(2, min(PATCH, len(points)) + 1))
-    centre, mean = points[near].mean(axis=1)[:, None], values[near].mean(axis=1)[:, None]
-    slopes = np.linalg.pinv(points[near] - centre) @ (values[near] - mean)
-    expected = mean + (points[some, None] - centre) @ slopes
-    return np.asarray(np.linalg.norm(values[some] - expected[:, 0], axis=1))
-
-
-def _is_field(rows: Matrix) -> bool:
-    """Say whether the values beside x and y vary smoothly."""
-    if len(rows) < NEIGHBOURHOOD:
-        return False
-    points, values = np.hsplit(rows, [2])
-    spread = np.linalg.norm(values - np.median(values, axis=0), axis=1)
-    return bool(np.median(_roughness(points, values)) < ROUGH * np.median(spread))
-
-
 def _without_field(rows: Matrix, known: Mask, parts: list[Mask]) -> int | None:
     """Return which of two groups of rows is only a filling beside a field, if that shows."""
     groups = [rows[part & known] for part in parts]
-    is_field = list(map(_is_field, groups))
-    if sum(is_field) != 1:
+    is_smooth = list(map(is_field, groups))
+    if sum(is_smooth) != 1:
         return None
-    bad = is_field.index(False)
+    bad = is_smooth.index(False)
     if not np.median(known[parts[bad]]):  # most have no position or no value
         return bad
     if len(groups[bad]) < NEIGHBOURHOOD:
         return None
     # A small or noisy part of a real field is not smooth either, but its noise is the field's.
-    low, high = sorted(np.median(_roughness(group[:, :2], group[:, 2:])) for group in groups)
+    low, high = sorted(np.median(roughness(group[:, :2], group[:, 2:])) for group in groups)
     is_constant = not np.ptp(groups[bad][:, 2:], axis=0).any()
     return bad if is_constant or high > UNLIKE * low else None
 
@@ -156,7 +128,7 @@ def _markers(table: Table, notes: list[str]) -> Iterator[tuple[int, tuple[str, V
     for index, name in enumerate(table.names):
         if not name or index in (table.chosen or []):
             continue
-        kind = _kind(name, table.names)
+        kind = marker_kind(name, table.names)
         is_known = role(name, decorated=True) or "iteration" in name.lower()
         if not kind and (is_known or index not in table.codes):
             continue
@@ -171,7 +143,8 @@ def _markers(table: Table, notes: list[str]) -> Iterator[tuple[int, tuple[str, V
             yield index, (kind or "unknown", column)
 
 
-def _kind(name: str, names: Sequence[str]) -> str:
+def marker_kind(name: str, names: Sequence[str]) -> str:
+    """Return the way in which a column of this name marks lost points, or "" if it does not."""
     path = unlabelled(name).split(".")
     for start in (-2, -1):  # the struct that an array is in may say what it is, as "roi" does
         words, unit = split_name(".".join(path[start:]))

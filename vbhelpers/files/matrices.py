@@ -1,14 +1,13 @@
 """Bare matrices: one component on a regular grid, with no positions."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
 from vbhelpers.arrays import Matrix
 from vbhelpers.errors import InputError
 from vbhelpers.files import cells
-from vbhelpers.files.columns import HAS_POSITIONS, Length, Table, _table_of
+from vbhelpers.files.columns import HAS_POSITIONS, Length, Table, table_of
 from vbhelpers.files.containers import Array
 from vbhelpers.files.names import role, split_name
 from vbhelpers.files.tables import text_lines
@@ -58,7 +57,7 @@ def read_matrix(content: bytes, name: str, spacing: Length) -> Table:
     rows = [
         (n, cells.split(line, separator)) for n, line in enumerate(lines, 1) if line.strip("\n ")
     ]
-    is_numeric = [all(map(cells._is_value, row)) for _, row in rows]
+    is_numeric = [all(map(cells.is_value, row)) for _, row in rows]
     if not any(is_numeric):
         raise InputError("The file holds no matrix of numbers. Leave out --spacing for a table.")
     first = is_numeric.index(True)
@@ -84,7 +83,7 @@ def read_matrix(content: bytes, name: str, spacing: Length) -> Table:
     columns = np.column_stack([*(axis.load().ravel() for axis in axes), values.ravel()])
     chosen = [0, 1, 2, None] if role(name) == "ux" else [0, 1, None, 2]
     names = [*(axis.name for axis in axes), name]
-    return replace(_table_of(names, columns), notes=(*notes, note), remarks=remarks, chosen=chosen)
+    return table_of(names, columns, notes=(*notes, note), remarks=remarks, chosen=chosen)
 
 
 def _without_labels(values: Matrix) -> tuple[Matrix, list[str]]:

@@ -20,10 +20,10 @@ _LENGTH = "|".join(_SPELLINGS.values())
 _TIME = "[mµμu]?s|sec|second|min|h|с"
 _SPEED = rf"(?:{_LENGTH})(?:(?: ?/ ?|_|[ _]per[ _])(?:{_TIME})|[ .·*]?(?:{_TIME})(?:\^?-1|⁻¹))"
 # These are recognised only so that they are not passed over as if no unit had been given.
-_FOREIGN = "mils?|thou|ft|feet|foot|[dkp]m|å|angstroms?|[uµμ]in|wavelengths?|rad|radians?"
+FOREIGN_UNITS = "mils?|thou|ft|feet|foot|[dkp]m|å|angstroms?|[uµμ]in|wavelengths?|rad|radians?"
 # A unit is a word of its own. It keeps a factor or a divisor, and "in" is none before a word.
 _UNIT = re.compile(
-    rf"(?<![^\W\d_])(?:{_SPEED}|(?!in[\W_]+\w|^m[\W_])(?:\d[\d.]*)?(?:{_LENGTH}|{_FOREIGN})"
+    rf"(?<![^\W\d_])(?:{_SPEED}|(?!in[\W_]+\w|^m[\W_])(?:\d[\d.]*)?(?:{_LENGTH}|{FOREIGN_UNITS})"
     r"(?:(?:/|[ _]per[ _])[^\W\d_]+)?)(?![^\W\d_])"
 )
 
@@ -132,6 +132,12 @@ def _has(name: str, forms: str) -> bool:
 def has_direction(name: str) -> bool:
     """Say whether a name gives an axis. A "u" alone may be any component, or the magnitude."""
     return _has(name, "|".join(_AXES))
+
+
+def is_direction(name: str) -> bool:
+    """Say whether a name, such as "axial", may be that of a position or of a displacement."""
+    is_position = is_place(name) or _has(name, "axis")
+    return _has(name, "axial|ax|lateral|lat|horizontal|vertical") and not is_position
 
 
 def is_motion(name: str) -> bool:

@@ -13,13 +13,13 @@ import numpy as np
 from vbhelpers.arrays import Indices, Mask, Matrix, Vector
 from vbhelpers.errors import InputError
 from vbhelpers.files import steps
-from vbhelpers.files.columns import Length, Request, Table, Wanted, _others
+from vbhelpers.files._smoothness import is_real, refuse_volume
+from vbhelpers.files.columns import Length, Request, Table, Wanted, other_columns
 from vbhelpers.files.field import DisplacementField
-from vbhelpers.files.lost import find_lost, is_real
+from vbhelpers.files.lost import find_lost
 from vbhelpers.files.names import is_deformed, role, split_name
 from vbhelpers.files.sources import joined, read_table
 from vbhelpers.files.units import conversion
-from vbhelpers.files.volumes import refuse_volume
 
 File: TypeAlias = str | os.PathLike[str]
 MAX_BYTES = 200_000_000  # a text file takes about ten times its size in memory
@@ -182,10 +182,9 @@ def _grid_lines(coordinates: Vector, tolerance: float) -> Indices:
 
 def _depth_notes(table: Table, points: Matrix, lost: Mask) -> list[str]:
     """Warn of a stereo measurement whose surface is far from the plane that will be fitted."""
-    for name, column in _others(table, lambda name: role(name) == "z"):
-        depth = column[~lost]
-        known = is_real(depth)
-        refuse_volume(points[known], depth[known], name)
-        if known.any() and np.ptp(depth[known]) > FLAT * np.ptp(points, axis=0).min():
+    for name, column in other_columns(table, lambda name: role(name) == "z"):
+        refuse_volume(points, column[~lost], name)
+        depths = column[~lost & is_real(column)]
+        if depths.size and np.ptp(depths) > FLAT * np.ptp(points, axis=0).min():
             return [f'"{name}" was ignored, but the surface is far from flat in the x-y plane.']
     return []

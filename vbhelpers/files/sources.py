@@ -9,10 +9,10 @@ import numpy as np
 from vbhelpers.arrays import Matrix
 from vbhelpers.errors import InputError
 from vbhelpers.files import archives, steps
+from vbhelpers.files._smoothness import is_field, is_real
 from vbhelpers.files.cells import UNSAVED
 from vbhelpers.files.columns import Chosen, Request, Table, choose, refusal, unnamed
 from vbhelpers.files.formats import kind_of
-from vbhelpers.files.lost import _is_field, is_real
 from vbhelpers.files.matrices import NO_POSITIONS, component_name, read_matrix
 from vbhelpers.files.names import is_motion, role
 from vbhelpers.files.tables import read_text
@@ -102,7 +102,7 @@ def _check_order(table: Table) -> None:
         is_row_number = len(np.unique(first)) == len(first) and (first == np.round(first)).all()
         # In x, y, z, ux, uy the third column is often constant, and the fifth is a smooth field.
         fifth, known = values[:, -1], is_real(values[:, -1])
-        is_smooth = (fifth[known] % 1).any() and _is_field(values[known][:, [0, 1, -1]])
+        is_smooth = (fifth[known] % 1).any() and is_field(values[known][:, [0, 1, -1]])
         has_z = width > 4 and (not spread[2] or is_smooth)
         if not is_row_number and not has_z:
             return

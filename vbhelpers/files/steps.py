@@ -10,7 +10,8 @@ import numpy as np
 
 from vbhelpers.arrays import Mask, Matrix, Vector
 from vbhelpers.errors import InputError
-from vbhelpers.files.columns import Table, Wanted, _others, listed, named_columns
+from vbhelpers.files._smoothness import refuse_volume
+from vbhelpers.files.columns import Table, Wanted, listed, named_columns, other_columns
 from vbhelpers.files.names import is_motion, role, split_name
 
 STEP_WORDS = "(?:load|time)?[ _]?step|frame|stage|stufe|increment"
@@ -84,7 +85,8 @@ def among_rows(
     if keys is None and table.blocks is not None and (repeated or table.titled):
         keys, where = table.blocks.astype(float), "in tables with repeated points or headings"
     if keys is None and repeated:
-        _refuse_volume(table, values[:, :2])
+        for name, depths in other_columns(table, lambda name: role(name) == "z"):
+            refuse_volume(values[:, :2], depths, name)
         if counts.min() == counts.max():
             turns = np.empty(len(place))
             turns[np.argsort(place, kind="stable")] = np.tile(range(counts[0]), len(counts))
@@ -102,18 +104,9 @@ def among_rows(
 def _step_column(table: Table, repeated: bool) -> tuple[Vector | None, str]:
     """Return the column that numbers the steps. A time may also be that of a scan."""
     forms = f"({STEP_WORDS}{'|time|t|load|force' * repeated})( (id|no|nr|number|index))?"
-    for name, column in _others(table, lambda n: re.fullmatch(forms, " ".join(split_name(n)[0]))):
+    columns = other_columns(table, lambda name: re.fullmatch(forms, " ".join(split_name(name)[0])))
+    for name, column in columns:
         steps = np.unique(column[np.isfinite(column)])
         if 1 < len(steps) <= len(column) / 2:  # a step has two points or more
             return column, f'with "{name}" from {steps[0]:g} to {steps[-1]:g}'
     return None, ""
-
-
-def _refuse_volume(table: Table, points: Matrix) -> None:
-    for name, depth in _others(table, lambda name: role(name) == "z"):
-        in_space = np.column_stack([points, depth])
-        if len(np.unique(in_space, axis=0)) > len(np.unique(points, axis=0)):
-            raise InputError(
-                f'The points are not in one x-y plane: several differ only in "{name}". '
-                "Export one slice, and name its axes with --columns if they are not x and y."
-            )

@@ -133,7 +133,7 @@ def _row(number: int, line: str, separator: str) -> Row:
     if cells.NUMBER.fullmatch(first):
         is_data = True
     elif cells.MISSING.fullmatch(first):  # a lost point, unless it is a rule or a comment
-        is_data = len(found) >= COLUMNS and all(map(cells._is_value, found))
+        is_data = len(found) >= COLUMNS and all(map(cells.is_value, found))
         is_data = is_data and not re.fullmatch(r"[-\s|,;]+|\*.*", line)
     else:  # a label, as in "P17, 1.0, 2.0, …"
         is_data = sum(map(bool, map(cells.NUMBER.fullmatch, found))) >= 2

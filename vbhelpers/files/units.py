@@ -10,7 +10,7 @@ import numpy as np
 from vbhelpers.arrays import Vector
 from vbhelpers.errors import InputError
 from vbhelpers.files.columns import Length, Table, refuse_speed
-from vbhelpers.files.names import _FOREIGN, METRES, is_speed, length_unit, split_name
+from vbhelpers.files.names import FOREIGN_UNITS, METRES, is_speed, length_unit, split_name
 
 _SUBJECTS = {
     "position": r"co-?ord\w*|koord\w*|pos|positions?|positionen|locations?|grid|xy|x/y|[xy]",
@@ -135,7 +135,7 @@ def _marks(line: str) -> Iterator[tuple[str, str]]:
     # Slashes and dots stay inside a word, which keeps paths and strains in mm/m from counting.
     words = [word.strip(".-") for word in re.findall(r"[\w/\\.^-]+|[,;)\]]", spaced)]
     for before, word, after in zip(["", *words], words, [*words[1:], ""], strict=False):
-        is_foreign = before in ("in", "unit", "units") and re.fullmatch(_FOREIGN, word)
+        is_foreign = before in ("in", "unit", "units") and re.fullmatch(FOREIGN_UNITS, word)
         unit = word if is_speed(word) or is_foreign else length_unit(word)
         if not unit:
             if subject := subject_of(word):

@@ -9,7 +9,7 @@ from contextlib import closing
 from typing import Any, TypeAlias
 
 from vbhelpers.errors import InputError
-from vbhelpers.files.cells import FEWEST_NUMBERS, UNSAVED, _is_value
+from vbhelpers.files.cells import FEWEST_NUMBERS, UNSAVED, is_value
 from vbhelpers.files.containers import Contents, reporting_damage
 
 Sheet: TypeAlias = dict[int, dict[int, str]]  # the cells in use, by row and then by column
@@ -52,7 +52,7 @@ def _cells(content: bytes, values: bool) -> Iterator[tuple[str, Any]]:
 
 def _as_text(sheet: Sheet) -> str:
     """Return a line for each row of the table, and then a comment for each remark around it."""
-    counts = {number: sum(map(_is_value, row.values())) for number, row in sheet.items()}
+    counts = {number: sum(map(is_value, row.values())) for number, row in sheet.items()}
     data = {number for number, count in counts.items() if count >= FEWEST_NUMBERS}
     if not data:  # with no table, nothing is a remark
         return "".join("\t".join(row.values()) + "\n" for _, row in sorted(sheet.items()))
@@ -61,7 +61,7 @@ def _as_text(sheet: Sheet) -> str:
     headers = [sheet[number].keys() for number in sheet.keys() - data if not counts[number]]
     headed = set().union(*(row for row in headers if len(row & usual) >= FEWEST_NUMBERS))
     # With no header, a column of few numbers may be the rim of a matrix.
-    numeric = {column for n in data for column, text in sheet[n].items() if _is_value(text)}
+    numeric = {column for n in data for column, text in sheet[n].items() if is_value(text)}
     columns = usual | (headed & set(filled) if headed else numeric)
     height, width = max(data), max(columns, default=0)
     while counts.get(height + 1):  # lost points

@@ -4,7 +4,7 @@ from skfem import Basis
 
 from vbhelpers import storage
 from vbhelpers.arrays import Matrix
-from vbhelpers.files import columns, names
+from vbhelpers.files import _smoothness, columns, lost, names
 from vbhelpers.forward import LinearElastic, elements
 from vbhelpers.forward.assembly import Assembler
 from vbhelpers.inference import correlation, full, mean, search
@@ -47,6 +47,7 @@ NAMES: list[tuple[object, str, object]] = [
     (elements, "linear_stiffness", linear_stiffness),
     (fitting, "MAX_STEPS", mean.MAX_STEPS),
     (full, "fit_full", fit_full),
+    (lost, "HUGE", _smoothness.HUGE),
     (mean, "MeanHistory", search.MeanHistory),
     (ordering, "nested_dissection", solvers.nested_dissection),
     (posing, "MESH_ERROR", correlation.MESH_ERROR),

@@ -41,7 +41,7 @@ def read_archive(content: bytes, *options: Any, **named: Any) -> Table:
         arrays = [array for array in contents.arrays if array.shape and all(array.shape)]
         if options or named or not arrays:
             raise
-        arrays, _, _ = split_vectors(archives._shortened(arrays), None)
+        arrays, _, _ = split_vectors(archives.shortened(arrays), None)
         names = [array.name for array in arrays]
         table = Table(names, lambda chosen: _side_by_side([arrays[index] for index in chosen]))
     stated = [texts for path, texts in contents.texts if re.search(r"(?i)(^|\.)units?$", path)]
