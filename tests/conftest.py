@@ -100,6 +100,8 @@ def upload():
     def make(header):
         points, displacements = vb.examples.sheet(contrast=2, noise_std=5e-4, blur=0)
         rows = np.hstack([points, displacements])[(points % 2 == 0).all(axis=1)]
+        if header.endswith("correlation"):  # which marks one point as doubtful
+            rows = np.column_stack([rows, np.where(np.arange(len(rows)) == 100, 0.5, 0.99)])
         text = "\n".join([header, *(" ".join(map(str, row)) for row in rows), ""])
         file = {"name": "mine.txt", "type": "", "size": len(text), "last_modified": datetime.now()}
         return [file | {"content": memoryview(text.encode())}]

@@ -20,7 +20,8 @@ CALL = re.compile(r"\b(explore(?:_\w+)?)\(")
 def test_every_control_changes_the_numbers_and_the_picture(topic, function, upload):
     explorer = explorers_of(topic)[function]()
     if "file" in explorer.controls:
-        explorer.move(file=upload("x y ux uy"))  # smaller than the sample, and so quicker
+        # This is quicker than the sample, and has a doubtful point for "keep all" to keep.
+        explorer.move(file=upload("x y ux uy correlation"))
     for name, control in explorer.controls.items():
         if not ends(control):
             continue  # so the lesson's own test must fill it

@@ -1,6 +1,7 @@
 """What the lesson says will happen when a control moves, and what its tool promises."""
 
 import base64
+import inspect
 import json
 import re
 
@@ -110,6 +111,58 @@ def test_your_own_data_takes_an_upload_and_explains_a_bad_one(tool, upload):
     assert tool.result.poisson == (0.45, 0.45, 0.45)
     np.testing.assert_allclose(tool.move(traction="0,3")["stiffness"], 3 * loaded, rtol=0.02)
     assert tool.figure.axes[0].child_axes[0].get_ylabel() == "E, in the unit of the traction"
+
+
+@pytest.fixture(scope="module")
+def coarse():
+    """The positions and displacements of a sheet with a contrast of 2, on a grid of 2 mm."""
+    points, displacements = vb.examples.sheet(contrast=2, noise_std=5e-4, blur=0)
+    kept = (points % 2 == 0).all(axis=1)
+    return points[kept], displacements[kept]
+
+
+def write_table(path, header, *columns):
+    np.savetxt(path, np.column_stack(columns), header=header, comments="")
+    return str(path)
+
+
+def test_the_tool_has_a_control_for_every_option_of_the_reader(tool):
+    options = set(inspect.signature(vb.read_displacements).parameters) - {"path"}
+    reading = folds(tool)[0].children[0].children
+    assert {name for name, one in tool.controls.items() if one in reading} == options
+
+
+def test_a_spacing_cures_the_refusal_of_a_flow(tool, coarse, tmp_path):
+    points, displacements = coarse
+    np.savez(tmp_path / "flow.npz", flow=displacements.reshape(16, 16, 2))
+    with pytest.raises(RuntimeError, match="--spacing"):
+        tool.move(path=str(tmp_path / "flow.npz"))
+    assert tool.move(spacing="2")["contrast"] == pytest.approx(2, rel=0.1)
+    np.testing.assert_allclose(tool.result.specimen.field.points, points)
+    assert "unit, squared" in tool.note
+
+
+def test_a_mask_is_chosen_and_deformed_positions_are_undone(tool, coarse, tmp_path):
+    points, displacements = coarse
+    # Off a grid, the reader cannot tell by itself that the positions are deformed.
+    points = points + np.random.default_rng(0).uniform(-0.2, 0.2, points.shape)
+    mask = points[:, 0] < 25
+    columns = points + displacements, displacements, mask
+    with pytest.raises(RuntimeError, match="--valid"):
+        tool.move(path=write_table(tmp_path / "masked.txt", "x y ux uy mask", *columns))
+    tool.move(valid="mask=1", deformed=True)
+    read = tool.result.specimen.field.points  # in an order of the reader's own
+    np.testing.assert_allclose(np.sort(read, axis=0), np.sort(points[mask], axis=0))
+
+
+def test_keeping_all_points_keeps_the_doubtful_and_the_wild(tool, coarse, tmp_path):
+    points, displacements = coarse[0], coarse[1].copy()
+    displacements[40] += 0.1
+    columns = points, displacements, np.where(np.arange(len(points)) == 200, 0.5, 0.99)
+    tool.move(path=write_table(tmp_path / "poor.txt", "x y ux uy correlation", *columns))
+    assert len(tool.result.specimen.points) == len(points) - 2
+    tool.move(keep_all=True)
+    assert len(tool.result.specimen.points) == len(points)
 
 
 def test_only_the_button_fits_and_saving_overwrites_nothing(tool, upload, tmp_path):

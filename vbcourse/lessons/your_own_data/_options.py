@@ -10,7 +10,7 @@ from vbhelpers.measurements import Settings
 from vbhelpers.measurements.settings import COMPONENTS, MATERIALS, PRIORS, SIDES
 
 SOURCE = ("file", "path")
-FORMAT = ("columns", "step", "pixel_size", "flip_v")
+FORMAT = ("columns", "step", "pixel_size", "spacing", "valid", "flip_v", "deformed", "keep_all")
 FOLDS = {
     "Reading the file": FORMAT,
     "Material": ("material", "plane", "estimate", "poisson"),
@@ -43,7 +43,11 @@ def make_controls() -> dict[str, widgets.ValueWidget]:
         "columns": text("columns", "X,Y,UX,UY if not recognised", whole),
         "step": text("load step", "if several"),
         "pixel_size": text("pixel size", "0.05mm"),
+        "spacing": text("spacing", "of a matrix"),
+        "valid": text("valid", "mask=1"),
         "flip_v": tick("reverse v", False),
+        "deformed": tick("deformed positions", False),
+        "keep_all": tick("keep all points", False),
         "material": menu("material", MATERIALS, whole),
         "plane": menu("plane", planes, whole),
         "poisson": widgets.BoundedFloatText(

@@ -11,7 +11,17 @@ from vbhelpers.measurements import DisplacementField
 
 
 def read_chosen(
-    file: Sequence[Any], path: str, columns: str, step: str, pixel_size: str, flip_v: bool
+    file: Sequence[Any],
+    path: str,
+    *,
+    columns: str,
+    step: str,
+    pixel_size: str,
+    spacing: str,
+    valid: str,
+    flip_v: bool,
+    deformed: bool,
+    keep_all: bool,
 ) -> tuple[str, DisplacementField]:
     """Return the name and the field of the file at the path, the upload or the sample."""
     try:
@@ -38,7 +48,11 @@ def read_chosen(
                 columns.strip() or None,
                 step=number,
                 pixel_size=pixel_size.strip() or None,
+                spacing=spacing.strip() or None,
+                valid=valid.strip() or None,
                 flip_v=flip_v,
+                deformed=deformed,
+                keep_all=keep_all,
             )
         except vb.InputError as error:
             raise vb.InputError(str(error).replace(str(source), name)) from None

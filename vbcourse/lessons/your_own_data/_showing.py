@@ -45,10 +45,11 @@ def finding(result: StiffnessMap) -> str:
     largest, count, unit = result.regions[0], len(result.regions), result.specimen.field.unit
     subject = "One region" if count == 1 else f"The largest of {count} regions"
     area = np.format_float_positional(largest.area, 3, fractional=False, trim="-")
+    squared = f"{unit}²" if unit else "in the file's unit, squared"
     return (
         f"{subject} is {largest.contrast:.2f} times as stiff as its surroundings "
         f"(95% interval {largest.lower:.2f} to {largest.upper:.2f}), "
-        f"and has an area of {area}{f' {unit}²' if unit else ''}."
+        f"and has an area of {area} {squared}."
     )
 
 

@@ -130,8 +130,10 @@ class FitTool(Explorer):
 
     def _fit_chosen(self, **options: Any) -> Frame:
         self._announce(READING, "Reading…")
-        name, field = read_chosen(**{key: options.pop(key) for key in (*SOURCE, *FORMAT)})
-        specimen = prepare(field, settings_from(**options))
+        reading = {key: options.pop(key) for key in (*SOURCE, *FORMAT)}
+        name, field = read_chosen(**reading)
+        # As in the command, one choice keeps both the doubtful points and the wild ones.
+        specimen = prepare(field, settings_from(**options, keep_all=reading["keep_all"]))
         fitting = f"Fitting {specimen.grid.inside.sum():,} elements…"
         self._announce(FITTING, fitting)
         line = _Terminal(lambda text: self._announce(FITTING, f"{fitting} {text}"))
