@@ -34,6 +34,7 @@ def painting():
 def test_the_challenges_can_be_met_as_their_answers_say(painting):
     move = painting.move
     assert [move(painting="one element", snr=snr)["found"] for snr in (1e3, 1e4)] == [0, 1]
+    assert move(painting="a pierced lump", snr=1e4)["invented"] == 1  # for the site's readers
     for middle in 44, 45, 54, 55:
         hollow = list(PAINTINGS["a stiff lump"])
         hollow[middle] = 0

@@ -186,5 +186,5 @@ def explore() -> Explorer:
         "epsilon": widgets.SelectionSlider(options=epsilons, value=0.02, description="final ε"),
     }
     description = "The mean, its jumps between elements, and a cut."
-    stops = {"snr": [1e2, 10**2.5, 1e4], "iteration": [*range(7), 12], "epsilon": [0.02, 3]}
+    stops = {"snr": [1e2, 10**2.5, 1e3, 1e4], "iteration": [*range(7), 12], "epsilon": [0.02, 3]}
     return Explorer(figure, draw, controls, description, play="iteration", stops=stops)

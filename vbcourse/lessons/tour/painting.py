@@ -32,8 +32,9 @@ def _painting(*patches: tuple[int, range, range]) -> tuple[int, ...]:
     return tuple(levels.ravel().tolist())
 
 
+_LUMP = (STIFF, range(3, 7), range(2, 8)), (STIFF, range(2, 8), range(3, 7))
 PAINTINGS = {
-    "a stiff lump": _painting((STIFF, range(3, 7), range(2, 8)), (STIFF, range(2, 8), range(3, 7))),
+    "a stiff lump": _painting(*_LUMP),
     "stiff and soft": _painting(
         (STIFF, range(1, 4), range(4, 7)), (SOFT, range(6, 9), range(2, 5))
     ),
@@ -41,6 +42,7 @@ PAINTINGS = {
     "a hollow lump": _painting(
         (STIFF, range(2, 8), range(2, 8)), (HEALTHY, range(4, 6), range(4, 6))
     ),
+    "a pierced lump": _painting(*_LUMP, (HEALTHY, range(4, 5), range(4, 5))),
     "an empty block": _painting(),
 }
 

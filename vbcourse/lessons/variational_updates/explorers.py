@@ -187,6 +187,6 @@ def explore() -> Explorer:
 
     iteration = widgets.IntSlider(UPDATES, 1, UPDATES, description="update")
     controls = {"snr": snr_slider(), "d_theta": d_theta_slider(), "iteration": iteration}
-    stops = {"snr": (1e3, 1e5), "d_theta": (9, 90), "iteration": tuple(range(1, UPDATES + 1))}
+    stops = {"snr": (1e3, 1e5, 1e7), "d_theta": (9, 90), "iteration": range(1, UPDATES + 1)}
     description = "The bound nearing its final value, and q(τ) beside the true precision."
     return Explorer(figure, draw, controls, description, play="iteration", stops=stops)
