@@ -1,24 +1,17 @@
-"""The best and worst seen patterns, and the likelihood of a bar with two unknowns."""
+"""The likelihood of a bar with two unknowns."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from vbcourse import panels
 from vbcourse.lessons._example import outline as outline
+from vbcourse.lessons.linearised_likelihood._retired import patterns as patterns
 from vbcourse.lessons.linearised_likelihood._retired import two_patterns as two_patterns
 from vbcourse.lessons.linearised_likelihood.checks import spectrum
-from vbhelpers.arrays import Vector
-from vbhelpers.forward import ElasticModel
 
 LENGTHS = np.array([[1, 1], [1, 0.7]])  # how much of each half lies before each sensor
 NOISE_STD = 0.05
 _REACH = 1.96  # in sd, so that the shadow of the ellipse on an axis is an error bar
-
-
-def patterns(model: ElasticModel, mu: Vector) -> tuple[Vector, Vector]:
-    """Return the changes of length 0.1 that move the data most and least."""
-    vectors = spectrum(model.jacobian(mu))[1]
-    return 0.1 * vectors[:, -1], 0.1 * vectors[:, 0]
 
 
 def ellipse(exact: bool = False) -> Figure:
