@@ -1,17 +1,34 @@
-"""The likelihood of a bar with two unknowns."""
+"""The best and worst seen patterns, and the likelihood of a bar with two unknowns."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from vbcourse import panels
 from vbcourse.lessons._example import outline as outline
-from vbcourse.lessons.linearised_likelihood._retired import patterns as patterns
-from vbcourse.lessons.linearised_likelihood._retired import two_patterns as two_patterns
 from vbcourse.lessons.linearised_likelihood.checks import spectrum
+from vbhelpers import plots
+from vbhelpers.arrays import Vector
+from vbhelpers.forward import ElasticModel
 
 LENGTHS = np.array([[1, 1], [1, 0.7]])  # how much of each half lies before each sensor
 NOISE_STD = 0.05
 _REACH = 1.96  # in sd, so that the shadow of the ellipse on an axis is an error bar
+
+
+def patterns(model: ElasticModel, mu: Vector) -> tuple[Vector, Vector]:
+    """Return the changes of length 0.1 that move the data most and least."""
+    vectors = spectrum(model.jacobian(mu))[1]
+    return 0.1 * vectors[:, -1], 0.1 * vectors[:, 0]
+
+
+def two_patterns(model: ElasticModel, mu: Vector, tau: float) -> Figure:
+    """Draw both patterns, and say how far each moves the predictions."""
+    figure, axes = panels(2, height=3.3)
+    for one, pattern in zip(axes, patterns(model, mu), strict=True):
+        moved = np.linalg.norm(model.predict(mu + pattern) - model.predict(mu)) * tau**0.5
+        title = f"Moves the predictions by {moved:.1f} σ"
+        plots.field(one, model, pattern, title, "change in ln E", (-0.04, 0.04), signed=True)
+    return figure
 
 
 def ellipse(exact: bool = False) -> Figure:

@@ -45,7 +45,7 @@ def make_controls() -> dict[str, widgets.ValueWidget]:
         "pixel_size": text("pixel size", "0.05mm"),
         "spacing": text("spacing", "of a matrix"),
         "valid": text("valid", "mask=1"),
-        "flip_v": tick("reverse v", False),
+        "flip_v": tick("flip v", False),
         "deformed": tick("deformed positions", False),
         "keep_all": tick("keep all points", False),
         "material": menu("material", MATERIALS, whole),
