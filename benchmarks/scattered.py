@@ -40,7 +40,7 @@ def main() -> None:
     rows, times = [], []
     for name, points in layouts().items():
         field, began = measured(points), time.process_time()
-        calls = mapped(field, elements=(CELLS, CELLS)).forward_calls
+        calls = mapped(field, prior="layered", elements=(CELLS, CELLS)).forward_calls
         times.append(time.process_time() - began)
         rows.append([name, len(points), calls, f"{times[-1]:.1f} s", f"{times[-1] / times[0]:.1f}"])
     table(["Points", "Number", "Forward calls", "Time", "Times as long as the grid"], rows)

@@ -55,7 +55,7 @@ def main() -> None:
 
 
 def _warned(fields: Iterable[DisplacementField]) -> str:
-    said = ["No static model" in mapped(field).describe() for field in fields]
+    said = ["No static model" in mapped(field, prior="layered").describe() for field in fields]
     return f"{sum(said)} of {len(said)}"
 
 

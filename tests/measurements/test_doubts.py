@@ -10,6 +10,7 @@ from benchmarks.phantoms import mapped
 from benchmarks.waves import STATIC, snapshot, static
 from vbhelpers.forward import rectangle
 from vbhelpers.measurements import DisplacementField, Settings, prepare
+from vbhelpers.measurements._resampling import is_resampled
 from vbhelpers.measurements.cleaning import averaged
 
 CASES = Path(__file__).parent / "cases"
@@ -97,3 +98,15 @@ def test_averaging_keeps_a_grid_with_gaps_on_a_grid_and_a_uniform_strain_exact()
     places, values = averaged(points, points @ [[0.01, 0.002], [0.0, -0.02]], 200)
     assert np.prod([np.unique(along).size for along in places.T]) < 1.1 * len(places)
     np.testing.assert_allclose(values, places @ [[0.01, 0.002], [0.0, -0.02]], atol=1e-7)
+
+
+def test_data_that_were_interpolated_from_a_coarser_mesh_are_named():
+    result = case("map_clean_resampled.npz", plane="strain", elements=(8, 8))
+    assert "interpolated from a coarser mesh" in result.describe()
+
+
+@pytest.mark.parametrize("decimals", [3, 5, 12])
+@pytest.mark.parametrize("noise", ["none", "white"])
+def test_clean_or_rounded_data_are_not_taken_for_interpolated(noise, decimals):
+    field = vb.examples.phantom("sharp", 7, noise, elements=16).field
+    assert not is_resampled(DisplacementField(field.points, field.displacements.round(decimals)))
