@@ -32,6 +32,12 @@ OPTIONS = (
 )
 # hIPPYlib's prior, as its sd and length: the best against each truth, of 33 and of 6 tried.
 PRIORS = {"Two inclusions": (0.2, 2.5), "Smooth bump": (0.5, 100.0)}
+METHODS = (
+    "`vb.fit` with `smooth_layer`",
+    "`vb.fit` with `learn_prior` alone",
+    "`vbhelpers fit`, start to finish",
+    "The same with `--prior learned`",
+)
 
 
 def main() -> None:
@@ -48,26 +54,29 @@ def _rows(name: str, python: str) -> Iterator[list[str]]:
         data, truth = write_specimen(name, *files)
         script = Path(__file__).with_name("hippylib_peer.py")
         theirs = list(map(str, [python, script, *files, *PRIORS[name]]))
-        ours = [sys.executable, "-m", "vbhelpers", "fit", str(files[0]), "--out", str(out)]
-        ours += [*OPTIONS.split(), "--overwrite"]
+        ours = [sys.executable, "-m", "vbhelpers", "fit", str(files[0]), *OPTIONS.split()]
+        priors = "layered", "learned"
+        commands = [
+            [*ours, f"--prior={one}", f"--out={out / one}", "--overwrite"] for one in priors
+        ]
         runs: list[Any] = []
-        fit, command, _ = race(
-            partial(_fit, data),
-            partial(subprocess.check_output, ours),
+        *times, _ = race(
+            *(partial(_fit, data, one == "layered") for one in priors),
+            *(partial(subprocess.check_output, command) for command in commands),
             lambda: runs.append(json.loads(subprocess.check_output(theirs).splitlines()[-1])),
             rounds=3,
         )
-        written = vb.load(out / "posterior.npz")
-    peer, posterior = min(runs, key=lambda run: run["seconds"]), _fit(data)
-    for method, seconds, mean, std in [
-        ("hIPPYlib, MAP and 600 eigenpairs", peer["seconds"], peer["mean"], np.array(peer["std"])),
-        ("`vb.fit` with `learn_prior`", fit, posterior.mean, posterior.std),
-        ("`vbhelpers fit`, start to finish", command, written.mean, written.std),
-    ]:
+        posteriors = [_fit(data, one == "layered") for one in priors]
+        posteriors += [vb.load(out / one / "posterior.npz") for one in priors]
+    peer = min(runs, key=lambda run: run["seconds"])
+    rows = [("hIPPYlib, MAP and 600 eigenpairs", peer["seconds"], peer["mean"], peer["std"])]
+    for method, seconds, posterior in zip(METHODS, times, posteriors, strict=True):
+        rows.append((method, seconds, posterior.mean, posterior.std))
+    for method, seconds, mean, std in rows:
         error = np.abs(mean - truth)
-        times = [f"{seconds:.1f} s", f"{peer['seconds'] / seconds:.1f}"]
-        bars = [f"{np.mean(error <= 1.96 * std):.1%}", f"{np.median(std):.3f}"]
-        yield [method, *times, f"{np.sqrt(np.mean(error**2)):.3f}", *bars]
+        speed = [f"{seconds:.1f} s", f"{peer['seconds'] / seconds:.1f}"]
+        bars = [f"{np.mean(error <= 1.96 * np.array(std)):.1%}", f"{np.median(std):.3f}"]
+        yield [method, *speed, f"{np.sqrt(np.mean(error**2)):.3f}", *bars]
 
 
 def write_specimen(name: str, data_file: Path, truth_file: Path) -> tuple[Matrix, Vector]:
@@ -91,10 +100,10 @@ def _block(elements: int) -> ElasticModel:
     return ElasticModel(rectangle(50, 50, elements, elements), LinearElastic(0.3), conditions)
 
 
-def _fit(data: Matrix) -> vb.Posterior:
+def _fit(data: Matrix, layers: bool) -> vb.Posterior:
     """Set up and fit from hIPPYlib's starting guess, but without being told the noise."""
     model = _block(50)
     prior = vb.JumpPrior.from_pairs(neighbours(model.mesh), 2500)
     observed = model.observation @ data.ravel()
     problem = vb.Problem(model, observed, prior, start=np.full(2500, np.log(1500)))
-    return vb.fit(problem, covariance="full", learn_prior=True, progress=False)
+    return vb.fit(problem, covariance="full", learn_prior=True, smooth_layer=layers, progress=False)

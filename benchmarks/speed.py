@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
+from typing import Any
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
@@ -77,20 +78,23 @@ def _against_dense_step() -> Row:
 
 
 def _growth() -> Iterator[Row]:
-    for task, learn in ("Case C", False), ("Case C with `learn_prior`", True):
+    learnt = {"covariance": "full", "learn_prior": True}
+    tasks: dict[str, dict[str, Any]] = {
+        "Case C": {"d_theta": 13},
+        "Case C with `learn_prior`": learnt,
+        "Case C with `smooth_layer`": learnt | {"smooth_layer": True},
+    }
+    for task, options in tasks.items():
         # A fresh process for each size, so that the peak memory is that fit's own.
         with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-            (small, _), (large, memory) = pool.map(partial(_time_and_memory, learn), (50, 160))
+            (small, _), (large, memory) = pool.map(partial(_time_and_memory, options), (50, 160))
         ratio = f"{large / small:.0f} times as long"
         yield f"{task} on 160 x 160", f"{_s(large)}, {memory}", f"50 x 50, {_s(small)}", ratio
 
 
-def _time_and_memory(learn: bool, elements: int) -> tuple[float, str]:
+def _time_and_memory(options: dict[str, Any], elements: int) -> tuple[float, str]:
     problem = vb.examples.hyperelastic("C", elements=elements)
-    fit = partial(vb.fit, problem, progress=False)
-    taken = seconds(
-        partial(fit, covariance="full", learn_prior=True) if learn else partial(fit, 13)
-    )
+    taken = seconds(partial(vb.fit, problem, progress=False, **options))
     if sys.platform == "win32":
         return taken, "memory not measured"
     import resource  # which Windows lacks

@@ -34,6 +34,16 @@ def test_absolute_moduli_from_another_solvers_data(shared_data):
     assert two_inclusions_score(shared_data).rms_error <= 0.085
 
 
+def test_two_layers_find_the_real_inclusion_and_nothing_in_the_uniform_sheet(shared_data):
+    (region,) = dic_map(shared_data, "inclusion", "layered").regions
+    assert 4 <= region.contrast <= 10
+    assert not dic_map(shared_data, "homogeneous", "layered").regions
+
+
+def test_two_layers_sharpen_the_two_inclusions(shared_data):
+    assert two_inclusions_score(shared_data, "layered").rms_error <= 0.062
+
+
 @pytest.mark.parametrize("name", ["dice.txt", "gom.csv", "matchid.csv", "vic3d.csv"])
 def test_each_export_fits_to_the_end(shared_data, name, tmp_path):
     assert main(["fit", str(shared_data / "exports" / name), "--out", str(tmp_path)]) == 0

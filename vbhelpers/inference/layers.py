@@ -8,6 +8,7 @@ so that gentle variation passes to S and only the outlines are left as jumps.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from math import isclose
 
 import numpy as np
 from scipy import sparse
@@ -104,7 +105,7 @@ class _LayeredSearch(_LearningSearch):
                 state = state._replace(groups=[group.smoother() for group in state.groups])
             # We stop when the map has settled, and do not wait for σ. It would creep up, and in
             # the end take in any outline that the measurement has blurred.
-            if last := moved < SETTLED and np.isclose(old.epsilon, floor):
+            if last := moved < SETTLED and isclose(old.epsilon, floor):
                 state = state._replace(phi=_pooled_phi(prior, J, floor))
 
     def foresee(self, state: _State, step: Vector, tilt: Vector) -> Vector:

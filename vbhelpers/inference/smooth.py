@@ -163,7 +163,7 @@ def weights(logs: Vector) -> Vector:
 def _best_logs(squares: Vector, determined: Vector, start: Vector, bounds: Matrix) -> Vector:
     def cost(logs: Vector) -> tuple[float, Vector]:
         c = weights(logs)
-        return squares @ c - determined @ np.log(c), (squares * c - determined) @ POWERS
+        return float(squares @ c - determined @ np.log(c)), (squares * c - determined) @ POWERS
 
     return np.asarray(minimize(cost, start, jac=True, bounds=bounds, tol=1e-12).x)
 

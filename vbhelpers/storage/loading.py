@@ -129,8 +129,9 @@ def _unpack_fit(entries: Entries) -> MeanFit:
 
 
 def _unpack_history(name: str, entries: Entries) -> MeanHistory:
-    kind = LearningHistory if f"{name}_noise_stds" in entries else MeanHistory
-    kind = LayeredHistory if f"{name}_sigmas" in entries else kind
+    kind: type[MeanHistory] = LearningHistory if f"{name}_noise_stds" in entries else MeanHistory
+    if f"{name}_sigmas" in entries:
+        kind = LayeredHistory
     return kind(*(entries[f"{name}_{field.name}"] for field in fields(kind)))
 
 

@@ -47,8 +47,8 @@ class Target(ABC):
             raise mismatch
         epsilon = problem.prior.epsilons[-1]
         rows = problem.prior.quadratic(fit.mean, epsilon).target.size
-        if isinstance(fit.quadratic, LayeredQuadratic):  # it has rows for I, L and Δ as well
-            rows += 2 * fit.quadratic.hidden + getattr(problem.prior, "offset", fit.mean).size
+        if isinstance(fit.quadratic, LayeredQuadratic) and isinstance(problem.prior, JumpPrior):
+            rows += 2 * fit.quadratic.hidden + problem.prior.L.shape[0]  # those of I, Δ and L
         pinned = problem.relative and fit.quadratic.target.size > rows
         self.problem = with_level_pinned(problem, fit.history.means[0]) if pinned else problem
         if not np.isclose(self.problem.prior.log_density(fit.mean, epsilon), fit.log_prior):
@@ -237,7 +237,7 @@ class MixtureTarget(FullTarget):
 
 def _log_gaussian(gaussian: Gaussian, x: Matrix) -> Vector:
     constant = gaussian.log_determinant - x.shape[1] * LOG_TWO_PI
-    return (constant - gaussian.squared_distances(x)) / 2
+    return np.asarray((constant - gaussian.squared_distances(x)) / 2)
 
 
 def _log_normaliser(prior: Quadratic) -> float:
