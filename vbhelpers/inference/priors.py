@@ -168,7 +168,11 @@ class JumpPrior:
     def _pool(self, epsilon: float) -> Sparse:
         """Return the matrix that averages the squared jumps; the identity at the final ε."""
         pooling = self.pooled and epsilon > self.epsilon
-        return self._neighbourhood if pooling else sparse.identity(self.L.shape[0], format="csr")
+        return self._neighbourhood if pooling else self._identity
+
+    @cached_property
+    def _identity(self) -> Sparse:
+        return sparse.identity(self.L.shape[0], format="csr")
 
     @cached_property
     def _neighbourhood(self) -> Sparse:

@@ -22,6 +22,7 @@ from vbhelpers.linalg.tree import Tree
 
 VARIANCE_ERROR = 1e-3  # relative; variances that are worse than this are found by solves
 SUSPECTS = 4  # variances that are tested for that error, at one solve each
+ROUND_OFF = 2e-11  # in ZA − I; where that is all, the variances were good to seven digits in trials
 BATCH = 64  # right sides in one solve, which bounds the memory
 FAVOUR = 10.0  # K's entries are scaled to this many times the others, to be chosen as pivots
 
@@ -156,7 +157,10 @@ class SparseFactorisation:
         terms = self._inverse * upper.data / (self._scales[upper.row] * self._scales[upper.col])
         terms[upper.row == upper.col] /= 2
         ones = sum(np.bincount(ends, terms, self._scales.size) for ends in upper.coords)
-        tried = np.argsort(np.abs(ones - 1)[2 * self._free :])[-SUSPECTS:]  # ZA = I has these ones
+        misses = np.abs(ones - 1)[2 * self._free :]  # ZA = I has these ones
+        if misses.max() < ROUND_OFF:
+            return False
+        tried = np.argsort(misses)[-SUSPECTS:]
         solved = self._solved_variances(self._unknowns[tried])
         return not np.allclose(variances[tried], solved, rtol=VARIANCE_ERROR, atol=0)
 
