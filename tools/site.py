@@ -26,6 +26,11 @@ DOWNLOAD = (
     "in the folder that you get by unpacking "
     f'<a href="{ARCHIVE}" download>this archive of the course</a>'
 )
+INVITATION = (
+    "You can read the whole course on this site, and move its sliders, without installing "
+    "anything. **[Begin with the first lesson]({first}).** To paint your own lumps and "
+    "have your code checked, you need the notebooks."
+)
 RESULTS = (
     "importance.ImportanceCheck",
     "mcmc.Chains",
@@ -66,11 +71,12 @@ def api_page() -> str:
     return "\n".join([title, *sections, heading, *results])
 
 
-def front_page(readme: str) -> str:
-    """Return the README with a link to the archive, and the site's table of contents."""
+def front_page(readme: str, first: str) -> str:
+    """Return the README with links to the `first` lesson and the archive, and the contents."""
     page, found = CLONE.subn(DOWNLOAD, readme)
-    if not found:
-        raise ValueError("The README's way to start has changed. Update CLONE in tools/site.py.")
+    if not found or "\n## Start\n" not in page:
+        raise ValueError("The README's way to start has changed. Update tools/site.py.")
+    page = page.replace("\n## Start\n", f"\n## Start\n\n{INVITATION.format(first=first)}\n")
     return page.replace("in the clone", "in that folder") + NAVIGATION
 
 
@@ -83,7 +89,8 @@ def gather(folder: Path, lessons: list[Path], site: Path) -> None:
         (folder / place).parent.mkdir(parents=True, exist_ok=True)
         (folder / place).write_bytes(relocated(source, places))
     index = folder / "index.md"
-    index.write_text(front_page(index.read_text(encoding="utf-8")), encoding="utf-8")
+    page = front_page(index.read_text(encoding="utf-8"), places[lessons[0]])
+    index.write_text(page, encoding="utf-8")
     (folder / "api.rst").write_text(api_page(), encoding="utf-8")
     shutil.copy(Path(__file__).with_name("site_settings.py"), folder / "conf.py")
     shutil.copytree(Path(__file__).with_name("site_assets"), folder / "_static")

@@ -26,7 +26,7 @@ def equation_html(tex: str) -> str:
     """
     equations = [part[1:] if part[0] in SPACES else part for part in _split(_tokens(tex), SPACES)]
     boxes = [
-        _box([_box([*map(_maths, _split(side, SIGNS))]) for side in _split(equation, RELATIONS)])
+        _box([_box([*map(_maths, _split(side, SIGNS))]) for side in _sides(equation)])
         for equation in equations
         if "".join(equation).strip()
     ]
@@ -35,6 +35,14 @@ def equation_html(tex: str) -> str:
 
 def _tokens(tex: str) -> list[str]:
     return TOKEN.findall(" ".join(tex.split()))
+
+
+def _sides(equation: list[str]) -> list[list[str]]:
+    """Split an equation at its relations, but leave no lone symbol on a line of its own."""
+    left, *others = _split(equation, RELATIONS)
+    if others and sum(token != " " for token in left) == 1:
+        return [left + others[0], *others[1:]]
+    return [left, *others]
 
 
 def _split(tokens: list[str], marks: set[str]) -> list[list[str]]:

@@ -91,21 +91,26 @@ def draw_frames(explorer: Explorer, folder: Path, address: str) -> str:
     return (
         f'<div class="explorer" data-folder="{address}" '
         f'data-captions="{html.escape(json.dumps(captions))}">'
-        f'<div class="controls">{"".join(controls)}</div>{picture}'
-        f'<div class="readings" aria-live="polite">{captions[_name(start)]}</div>'
-        f"{_remark(explorer)}</div>"
+        f'{_remark(explorer)}<div class="controls">{"".join(controls)}</div>{picture}'
+        f'<div class="readings" aria-live="polite">{captions[_name(start)]}</div></div>'
     )
 
 
 def _remark(explorer: Explorer) -> str:
     if not all(stops(control, None) for control in explorer.controls.values()):
-        return "<small>These are ready-made cases. In the notebook you can make your own.</small>"
+        return (
+            "<small>On this page you choose a ready-made case from the menu. "
+            "In the notebook you can make your own.</small>"
+        )
     return ""
 
 
 def _control(control: Any, own: list[Stop], start: int, plays: bool) -> str:
     name = html.escape(control.description)
     labels = [stop.label for stop in own]
+    if isinstance(control, widgets.Checkbox | widgets.ToggleButton):
+        box = f'<input type="checkbox"{" checked" * start}>'
+        return f'<label class="control">{box}{name}</label>'
     if not control.has_trait("readout"):  # which every slider has
         options = "".join(
             f'<option value="{number}"{" selected" * (number == start)}>{html.escape(label)}'

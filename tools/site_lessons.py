@@ -24,8 +24,8 @@ LINKS = (
     'This lesson also has <a href="../slides/{name}.html">slides</a>.</p>'
 )
 STILL = (
-    "<small>This tool works on your own files, so here is only a picture of it. To use it, "
-    f'<a href="../{ARCHIVE}" download>download the course</a>.</small>'
+    "<small>The tool works on your own files, so this page shows its map and none of its controls. "
+    f'To use it, <a href="../{ARCHIVE}" download>download the course</a>.</small>'
 )
 DRAWING = re.compile(r"^(?:#.*\n)*(?:figure\b|show\()", re.MULTILINE)  # where it starts in a cell
 COLUMNS = re.compile(r"\S  +\S|^ *\[", re.MULTILINE)  # of a printed table or array
@@ -71,7 +71,13 @@ def _typeset(cell: NotebookNode) -> list[NotebookNode]:
         return [cell]
     computing, cell.source = cell.source[: drawing.start()].strip(), cell.source[drawing.start() :]
     cell.metadata["tags"] = ["hide-input"]
-    return [new_code_cell(computing), cell] if computing else [cell]
+    if not computing:
+        return [cell]
+    printed = []
+    if "print(" not in cell.source:  # then all that is printed belongs under the code on show
+        printed = [output for output in cell.outputs if output.metadata["kind"] == "printed"]
+        cell.outputs = [output for output in cell.outputs if output not in printed]
+    return [new_code_cell(computing, outputs=printed), cell]
 
 
 def _converted(output: NotebookNode, file: Path, address: str) -> NotebookNode:

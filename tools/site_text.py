@@ -12,12 +12,24 @@ PARAGRAPH = re.compile(r"(?:```.*?```|<details.*?</details>|.)+?(?=\n\n+\S|\Z)",
 SENTENCE_END = re.compile(r"(?:(?<=[^\d][.?!])|(?<=\S\d[.?!])|(?<=[.?!]\*\*)) (?=[A-Z*(])")
 
 # These sections, paragraphs and sentences make sense only in a running notebook.
-SECTION = re.compile(r"#+ (?:Your pieces|Find the lump)")
+SECTIONS = {  # each with the text that takes its place
+    "Your pieces travel with you": "",
+    "Find the lump": "In the notebook, you now use this fit to find the hidden specimen's lump.",
+}
 PARAGRAPH_OF_ADVICE = re.compile(r"not attempted yet|calls `use`|whose function it ran")
-ADVICE = re.compile(r"Shift\+Enter|[Dd]ouble-click|\*Your answer|cell runs by itself")
+ADVICE = re.compile(
+    r"Shift\+Enter|[Dd]ouble-click|\*Your answer|cell runs by itself|`use`|`my_pieces`"
+    r"|You get your own functions|takes a few seconds|Each new setting needs|Undo each change"
+)
 ADVICE_TO_THE_END = re.compile(r"Run All")  # the rest of its paragraph elaborates on it
 
-NEXT_CELL = re.compile(r"\b([Tt]he) next cell\b")
+# A book has code where a notebook has cells. A grid has cells too, so the phrases are narrow.
+REWORDINGS = {
+    r"\b([Tt]he) next cell\b": r"\1 code below",
+    r"\b([Tt]he) cell (prints|after it)\b": r"\1 code \2",
+    r"\bno later cell\b": "nothing later",
+    r"^\*\*Upload\*\*": "In the notebook, **Upload**",
+}
 # What `use` and `pieces` print about whose functions ran.
 WHOSE = re.compile(r"^(?:\x1b\[\d+m)?▸ .*\n?", re.MULTILINE)
 
@@ -39,7 +51,9 @@ def for_reading(cells: list[NotebookNode]) -> list[NotebookNode]:
             left = []
             for paragraph in paragraphs(cell.source):
                 if paragraph.startswith("#"):
-                    skipping = bool(SECTION.match(paragraph))
+                    title = paragraph.partition("\n")[0].lstrip("# ")
+                    if (skipping := title in SECTIONS) and SECTIONS[title]:
+                        left.append(SECTIONS[title])
                 if not skipping and (text := _without_advice(paragraph)):
                     left.append(text)
             cell.source = "\n\n".join(left)
@@ -55,13 +69,19 @@ def for_reading(cells: list[NotebookNode]) -> list[NotebookNode]:
 def _without_advice(paragraph: str) -> str:
     if PARAGRAPH_OF_ADVICE.search(paragraph):
         return ""
+    if paragraph.startswith("- "):  # a list, in which a sentence must not run on into the next item
+        items = map(_without_advice, paragraph[2:].split("\n- "))
+        return "\n".join(f"- {item}" for item in items if item)
     left = []
     for sentence in sentences(paragraph):
         if ADVICE_TO_THE_END.search(sentence):
             break
         if not ADVICE.search(sentence):
             left.append(sentence)
-    return NEXT_CELL.sub(r"\1 code below", " ".join(left))
+    text = " ".join(left)
+    for phrase, replacement in REWORDINGS.items():
+        text = re.sub(phrase, replacement, text)
+    return text
 
 
 def _without_checks(cell: NotebookNode) -> None:

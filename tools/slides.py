@@ -20,6 +20,8 @@ from tools.slides_outline import Block, Slide, blocks_of, outline_of, plan
 from vbcourse.notebooks import LINK, MATERIAL, notebook_paths
 
 WIDE = 2.0  # A picture that is this many times as wide as it is high is larger under its words.
+# The punctuation after an equation belongs to the lesson's sentence, which is not on the slide.
+LAST_STOP = re.compile(r"(?<!\\)(?<!\\right)[,.]\s*$")
 KEYS = "→ next  ·  ← back  ·  F full screen  ·  S notes"
 PAGE = """<!DOCTYPE html>
 <html lang="en-GB">
@@ -87,7 +89,7 @@ def _rendered(part: str | Block) -> str:
         return part.html
     text = part.text if isinstance(part, Block) else part
     if text.startswith("$$"):
-        return equation_html(text.strip().strip("$"))
+        return equation_html(LAST_STOP.sub("", text.strip().strip("$")))
     # The pages that a lesson links to do not travel with its slides.
     text = LINK.sub(lambda link: link["label"] or link[0], text)
     return markdown2html_mistune(with_punctuation(text))

@@ -112,7 +112,9 @@ def _outlined(entry: str, blocks: list[Block], start: int) -> Slide:
         if block.kind in ("equation", "table", "list", "code", "printed"):
             slide.words.append(block)
         elif block.kind == "folded":
-            slide.words += re.findall(r"```.*?```", block.text, re.DOTALL)[:1]
+            equations = re.findall(r"\$\$.*?\$\$", block.text, re.DOTALL)
+            code = re.findall(r"```.*?```", block.text, re.DOTALL)
+            slide.words += [*(tex for tex in equations if line[2:] in tex), *code][:1]
     if not slide.blocks:
         raise LookupError(f'The slide "{heading}" quotes nothing, so it has no place.')
     return slide

@@ -70,10 +70,11 @@ def test_play_runs_through_the_stops_and_a_control_without_stops_is_left_out(sit
         "step": widgets.IntSlider(9, max=9, description="step"),
         "kind": widgets.Dropdown(options=["stiff", "soft"], description="kind"),
         "name": widgets.Text("lump"),
+        "loud": widgets.Checkbox(False, description="loud"),
     }
     explorer = Explorer(
         panels()[0],
-        lambda step, kind, name: Frame(f"{kind} {name} {step}", {}),
+        lambda step, kind, name, loud: Frame(f"{kind} {name} {step}{'!' * loud}", {}),
         controls,
         "Nothing.",
         play="step",
@@ -93,7 +94,9 @@ def test_play_runs_through_the_stops_and_a_control_without_stops_is_left_out(sit
         page.clock.run_for(600)
     page.clock.resume()
     assert seen == ["soft lump 0", "soft lump 4", "soft lump 9", "soft lump 9"]
-    expect(page.locator(".control")).to_have_count(2)
+    page.get_by_label("loud").check()
+    expect(page.locator(".readings")).to_have_text("soft lump 9!")
+    expect(page.locator(".control")).to_have_count(3)
 
 
 def test_the_page_has_its_title_its_slides_and_the_descriptions_of_its_pictures(page):

@@ -7,19 +7,20 @@ from zipfile import ZipFile
 
 import ipywidgets as widgets
 import pytest
-from nbformat.v4 import new_markdown_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from tools import markup
 from tools.site_archive import ARCHIVE, write_archive
 from tools.site_equations import equation_html, with_punctuation
 from tools.site_frames import explorer_in, stops
+from tools.site_lessons import as_page
 from tools.site_text import for_reading
 from vbcourse import snr_slider
 from vbcourse.notebooks import notebook_paths
 
 LEFTOVERS = re.compile(
     r"not attempted|This cell ran|cells below (?:still |now )?run|\*Your answer|Shift\+Enter"
-    r"|Run All|[Dd]ouble-click|wake the explorer|\x1b"
+    r"|Run All|[Dd]ouble-click|wake the explorer|`use`|my_pieces|\x1b"
 )
 
 
@@ -46,6 +47,25 @@ def test_only_the_sentences_of_advice_leave_a_paragraph():
     assert cell.source == "Allow an hour.\n\nPredict first. The code below takes 2. Why?"
 
 
+@pytest.mark.parametrize(
+    ("source", "shown"),
+    [
+        ("print(1)\nshow(figure)", [["printed"], ["picture"]]),
+        ("x = 1\nfigure = draw()\nprint(x)", [[], ["printed", "picture"]]),
+    ],
+)
+def test_printed_text_stays_under_the_code_that_printed_it(source, shown):
+    outputs = [new_output("display_data", metadata={"kind": k}) for k in ("printed", "picture")]
+    book = new_notebook(cells=[new_markdown_cell("# 1"), new_code_cell(source, outputs=outputs)])
+    as_page(book, "lesson")
+    assert [[output.metadata.kind for output in cell.outputs] for cell in book.cells[-2:]] == shown
+
+
+def test_advice_in_a_list_takes_no_other_item_with_it():
+    (cell,) = for_reading([new_markdown_cell("- One. Two.\n- Press Shift+Enter. Three.\n- `use`.")])
+    assert cell.source == "- One. Two.\n- Three."
+
+
 def test_a_slider_stops_at_its_start_and_the_named_values_or_else_at_its_ends():
     assert [stop.label for stop in stops(snr_slider(), [300, 1e5])] == ["300", "100,000"]
     assert [stop.value for stop in stops(snr_slider(), None)] == [1e2, 1e5, 1e7]
@@ -58,7 +78,8 @@ def test_a_slider_stops_at_its_start_and_the_named_values_or_else_at_its_ends():
 @pytest.mark.parametrize(
     ("tex", "pieces"),
     [
-        (r"a=-b+c,\qquad d", ["a", "{}=-b", "{}+c,", "d"]),
+        (r"a=-b+c,\qquad d", ["a=-b", "{}+c,", "d"]),
+        (r"ab=c\le d", ["ab", "{}=c", r"{}\le d"]),
         (r"e^{a+b}(c-d)|f-g|^-", [r"e^{a+b}(c-d)|f-g|^-"]),
         (r"\left.a=b\right.\begin{x}c+d\end{x}", [r"\left.a=b\right.\begin{x}c+d\end{x}"]),
     ],

@@ -64,6 +64,14 @@ def test_an_outline_chooses_the_words_and_no_picture_is_left_out():
     assert "Linearly" in explorer.notes[-1].text
 
 
+@pytest.mark.parametrize(("quoted", "words"), [("f = k", "$$f = kx.$$"), ("k * x", "```k * x```")])
+def test_a_solution_gives_the_equation_that_is_quoted_or_else_its_code(quoted, words):
+    text = "# 1\n\n<details>\n<summary>Solution</summary>\n\n$$f = kx.$$\n\n```k * x```\n</details>"
+    blocks = blocks_of(new_notebook(cells=[new_markdown_cell(text)]))
+    (_, slide), _ = plan(blocks, f"## Force\n> {quoted}\n")
+    assert slide.words == [words]
+
+
 def test_a_picture_keeps_its_shape_at_its_width_on_the_page(still_book):
     path = lesson("5")
     stored = [output for cell in markup.read(path).cells for output in cell.get("outputs", [])]

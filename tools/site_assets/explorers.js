@@ -4,12 +4,14 @@ const FRAME_MILLISECONDS = 600;
 function animate(explorer) {
   const captions = JSON.parse(explorer.dataset.captions);
   const controls = [...explorer.querySelectorAll("input, select")];
+  const sliders = controls.filter((control) => control.type === "range");
+  const stopOf = (control) => (control.type === "checkbox" ? Number(control.checked) : control.value);
   const frame = (moved, stop) =>
-    ["frame", ...controls.map((control) => (control === moved ? stop : control.value))].join("-");
+    ["frame", ...controls.map((control) => (control === moved ? stop : stopOf(control)))].join("-");
   const address = (name) => `${explorer.dataset.folder}/${name}.webp`;
 
   const update = () => {
-    for (const slider of explorer.querySelectorAll("input")) {
+    for (const slider of sliders) {
       const label = JSON.parse(slider.dataset.labels)[slider.value];
       slider.nextElementSibling.textContent = label;
       slider.setAttribute("aria-valuetext", label);
@@ -20,7 +22,7 @@ function animate(explorer) {
   explorer.addEventListener("input", update);
   window.addEventListener("pageshow", update); // a browser may restore the sliders' positions
 
-  for (const slider of explorer.querySelectorAll("input")) {
+  for (const slider of sliders) {
     // Fetch a slider's frames as soon as it is touched, so that the picture keeps up with it.
     const fetchFrames = () => {
       for (let stop = 0; stop <= slider.max; stop++) new Image().src = address(frame(slider, stop));

@@ -50,7 +50,9 @@ document.addEventListener("keydown", (event) => {
 document.addEventListener("pointerup", ({ target }) => {
   if (target.matches("input, button")) setTimeout(() => target.blur());
 });
-document.addEventListener("change", ({ target }) => target.matches("select") && target.blur());
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("select, [type=checkbox]")) target.blur();
+});
 
 let touchedAt = 0;
 document.addEventListener("touchstart", (event) => (touchedAt = event.touches[0].clientX));
