@@ -6,6 +6,7 @@ from benchmarks.timing import table
 from tools.dragging import PAINTING, WATCH, grab, point_at, running, track
 
 SECONDS = 5.0
+MOUSE_MILLISECONDS = 16  # between moves, as for a screen that refreshes 60 times a second
 CELLS = {
     name: PAINTING.replace("explore_painting", name) for name in ("explore_painting", "explore")
 }
@@ -24,5 +25,6 @@ def _drag(cell: str) -> tuple[str, str]:
         start = time.perf_counter()
         while (elapsed := time.perf_counter() - start) < SECONDS:
             point_at(slider, abs(elapsed % 2 - 1))  # from end to end once a second
+            page.wait_for_timeout(MOUSE_MILLISECONDS)
         seen = page.evaluate("window.seen")
     return f"{seen['pictures'] / elapsed:.0f}", str(seen["blanks"])

@@ -1,5 +1,6 @@
 """Mean and error bars of a pressed block against hIPPYlib's, on a sharp and on a smooth field."""
 
+import compileall
 import json
 import os
 import subprocess
@@ -42,6 +43,7 @@ METHODS = (
 
 def main() -> None:
     if python := os.environ.get("HIPPYLIB_PYTHON"):
+        compileall.compile_dir(Path(vb.__file__).parent, quiet=1)  # as pip does on installing
         header = ["Field", "Method", "Time", "Times as fast", "RMS error", "95% cover", "Median sd"]
         table(header, ([name, *row] for name in PRIORS for row in _rows(name, python)))
     else:

@@ -2,6 +2,7 @@
 
 import gzip
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -43,5 +44,7 @@ def stretched(moduli: Matrix, refinement: int = REFINEMENT) -> DisplacementField
 
 
 def _score(moduli: Matrix) -> tuple[float, float, bool]:
-    result = fit_specimen(prepare(stretched(moduli), FASHION), progress=False)
+    result = fit_specimen(
+        prepare(stretched(moduli), replace(FASHION, prior="layered")), progress=False
+    )
     return *against_pixels(result, moduli), result.posterior.converged
