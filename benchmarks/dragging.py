@@ -3,7 +3,7 @@
 import time
 
 from benchmarks.timing import table
-from tools.dragging import PAINTING, WATCH, grab, point_at, running, track
+from tools.dragging import PAINTING, WATCH, grab, running, track
 
 SECONDS = 5.0
 MOUSE_MILLISECONDS = 16  # between moves, as for a screen that refreshes 60 times a second
@@ -21,10 +21,13 @@ def _drag(cell: str) -> tuple[str, str]:
     with running(cell) as page:
         explorer = page.locator(".vb-live")
         grab(slider := track(explorer, "number of directions"))
+        box = slider.bounding_box()
+        assert box is not None
         explorer.evaluate(WATCH)
         start = time.perf_counter()
         while (elapsed := time.perf_counter() - start) < SECONDS:
-            point_at(slider, abs(elapsed % 2 - 1))  # from end to end once a second
+            across = abs(elapsed % 2 - 1)  # from end to end once a second
+            page.mouse.move(box["x"] + across * box["width"], box["y"])
             page.wait_for_timeout(MOUSE_MILLISECONDS)
         seen = page.evaluate("window.seen")
     return f"{seen['pictures'] / elapsed:.0f}", str(seen["blanks"])

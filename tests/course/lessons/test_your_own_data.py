@@ -2,12 +2,14 @@
 
 import base64
 import inspect
+import io
 import json
 import re
 
 import ipywidgets as widgets
 import numpy as np
 import pytest
+from PIL import Image
 from scipy import sparse
 
 import vbhelpers as vb
@@ -97,7 +99,8 @@ def test_the_report_unfolds_follows_each_fit_and_is_what_is_saved(tool, upload, 
     assert report()[1] != first and "credibly stiffer" in tool.note
     tool.folder.value = str(tmp_path)
     tool.save()
-    assert (tmp_path / "report.png").read_bytes() == base64.b64decode(report()[1])
+    shown = io.BytesIO(base64.b64decode(report()[1]))
+    assert np.array_equal(Image.open(tmp_path / "report.png"), Image.open(shown))
 
 
 def test_your_own_data_takes_an_upload_and_explains_a_bad_one(tool, upload):
