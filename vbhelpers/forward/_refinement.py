@@ -9,8 +9,9 @@ from vbhelpers.arrays import Indices, Matrix, Vector
 from vbhelpers.forward.conditions import Prescribed, Traction, nodes_at
 
 # Halving the elements removes only part of the error, and none of that from detail within them.
-# On phantoms the whole error is 1.5 to 3 times the change, and too little is the worse mistake.
-WHOLE_ERROR = 3.0
+# On phantoms the whole error is 1.5 to 3 times the change. Too little gives false bands along the
+# load, and too much discards the data that show real ones.
+WHOLE_ERROR = 2.5
 
 
 def interpolated(mesh: MeshQuad, nodal: Matrix) -> Matrix:

@@ -26,6 +26,7 @@ class MeshError:
     def __init__(self, search: Search) -> None:
         self._search, self._errors = search, np.zeros(search.residual.size)
         self._measured_at: Vector | None = None
+        self._squares: list[Vector] = []
 
     def added_to(self, groups: list[NoiseGroup]) -> list[NoiseGroup]:
         search = self._search
@@ -44,7 +45,9 @@ class MeshError:
         with suppress(ForwardSolveError):
             errors = search.point.mesh_error(noise_std / DWARFED)
         if errors is not None:
-            self._errors, self._measured_at = errors, field
+            # A large error flattens the map, whose error is then small. The mean stops that swing.
+            self._squares.append(errors**2)
+            self._errors, self._measured_at = np.sqrt(np.mean(self._squares, axis=0)), field
             search.calls += 1
 
     def _added_to(self, group: NoiseGroup) -> NoiseGroup:
