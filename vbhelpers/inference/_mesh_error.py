@@ -41,7 +41,7 @@ class MeshError:
         if self._measured_at is not None and np.std(field - self._measured_at) < STALE:
             return
         assert search.point.mesh_error
-        errors = self._errors  # they are kept if the finer mesh collapses at a corner
+        errors: Vector | None = self._errors  # kept if the finer mesh collapses at a corner
         with suppress(ForwardSolveError):
             errors = search.point.mesh_error(noise_std / DWARFED)
         if errors is not None:

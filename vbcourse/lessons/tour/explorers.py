@@ -42,7 +42,7 @@ def explore_patterns() -> Explorer:
         "size": widgets.FloatSlider(0.2, min=0, max=0.3, step=0.01, description="largest change"),
     }
     description = "A pattern of blotches, the true map with it added, and residuals like noise."
-    stops = {"pattern": [2, 9, 30, 60, 80, 90], "size": [0, 0.05, 0.1, 0.3]}
+    stops: dict[str, list[float]] = {"pattern": [2, 9, 30, 60, 80, 90], "size": [0, 0.05, 0.1, 0.3]}
     return Explorer(figure, draw, controls, description, stops=stops)
 
 
@@ -70,5 +70,5 @@ def explore() -> Explorer:
 
     description = "The inferred stiffness, its standard deviation, and a cut with error bars."
     controls = {"snr": snr_slider(), "d_theta": d_theta_slider()}
-    stops = {"snr": [1e2, 1e3, 1e4, 1e6], "d_theta": [1, 3, 20, 45, 90]}
+    stops: dict[str, list[float]] = {"snr": [1e2, 1e3, 1e4, 1e6], "d_theta": [1, 3, 20, 45, 90]}
     return Explorer(figure, draw, controls, description, stops=stops)
