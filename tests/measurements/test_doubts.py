@@ -7,7 +7,7 @@ import pytest
 
 import vbhelpers as vb
 from benchmarks.phantoms import mapped
-from benchmarks.waves import STATIC, snapshot, static
+from benchmarks.waves import STATIC, layered, snapshot, static
 from vbhelpers.forward import rectangle
 from vbhelpers.measurements import DisplacementField, Settings, prepare
 from vbhelpers.measurements._resampling import is_resampled
@@ -44,6 +44,20 @@ def test_other_waves_are_named(kind, wavelength, noise, components):
 @pytest.mark.parametrize("name", STATIC)
 def test_extreme_but_static_specimens_are_not_taken_for_waves(name):
     assert "No static model" not in mapped(static(name, cells=16)).describe()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_strongly_layered_tissue_is_not_taken_for_waves(seed):
+    assert "No static model" not in mapped(layered(seed)).describe()
+
+
+def test_a_bulge_towards_the_camera_is_named():
+    field = vb.examples.phantom("uniform", 7, elements=16).field
+    radii = field.points - 20
+    # A point that comes nearer to the camera seems to move away from the centre of the image.
+    nearer = 0.02 * np.exp(-np.sum(radii**2, axis=1, keepdims=True) / 128)
+    bulged = DisplacementField(field.points, field.displacements + nearer * radii)
+    assert "motion out of the plane" in " ".join(mapped(bulged).warnings)
 
 
 def test_a_probe_on_a_uniform_block_is_static():

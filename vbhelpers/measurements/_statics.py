@@ -1,36 +1,38 @@
 """Whether a static model explains the data.
 
 A small residual does not prove that, because a wild enough map can mimic a wave. But in a static
-body the edges drive the interior, and the map only modifies that motion. So the data are split into
+body the edges drive the interior, and the map's details only modify that motion. So the data are
 
-    what the edges would cause in a uniform body  +  what the map adds  +  the residual,
+    what the edges cause under the map's broad trend  +  what its details add  +  the residual,
 
 and they are explained if the first part is most of the motion, and the last is no more than noise.
 """
 
 from copy import copy
-from typing import NamedTuple
+from enum import Enum, auto
 
 import numpy as np
+from skfem import MeshQuad
 
 from vbhelpers.arrays import Matrix, Vector
 from vbhelpers.errors import ForwardSolveError
-from vbhelpers.forward import ElasticModel, LinearElastic, Prescribed
+from vbhelpers.forward import ElasticModel, LinearElastic, Prescribed, element_centres
 from vbhelpers.inference.full import FullPosterior
 from vbhelpers.measurements.cleaning import local_planes, neighbour_correlation
 from vbhelpers.measurements.specimen import Specimen
 
-# The share of the motion that the edges may leave unexplained. A large, rigid inclusion leaves up
-# to 0.4, and waves that are no longer than the specimen leave 0.5 or more.
-MOST_UNDRIVEN = 0.45
+# The share of the motion that the edges may leave unexplained, apart from white noise. Lumps and
+# layers of high contrast leave up to 0.22, and waves shorter than the specimen about 0.3 or more.
+MOST_UNDRIVEN = 0.25
+MOST_NOISE = 0.45  # of the motion; with more, even a large lump leaves the map flat
 SMOOTHEST_NOISE = 2.3  # times its own roughness; noise that is blurred over three points has 2
 HARMLESS = 0.03  # of the motion: the flaws of good, real measurements leave a residual this large
-WHITE = 0.1  # neighbours that correlate less than this show no field
 
 
-class Verdict(NamedTuple):
-    explained: bool
-    only_noise: bool  # what is not explained is white noise, and so no sign of other physics
+class Verdict(Enum):
+    EXPLAINED = auto()
+    NOT_STATIC = auto()
+    ONLY_NOISE = auto()  # much is unexplained, but it is white, and so no sign of other physics
 
 
 def judge(specimen: Specimen, posterior: FullPosterior, poisson: float, stds: Vector) -> Verdict:
@@ -44,14 +46,16 @@ def judge(specimen: Specimen, posterior: FullPosterior, poisson: float, stds: Ve
         )
     )
     motion, undriven = data - data.mean(axis=0), (data - driven) / stds
-    is_driven = np.linalg.norm(undriven) <= MOST_UNDRIVEN * np.linalg.norm(motion / stds)
-    is_noise = _is_noise(specimen, motion, residual)
-    is_white = neighbour_correlation(specimen.points / specimen.spacing, undriven) < WHITE
-    return Verdict(bool(is_driven and is_noise), is_noise and is_white)
+    share = np.linalg.norm(undriven) / np.linalg.norm(motion / stds)
+    # Neighbours share a pattern but not white noise, so their correlation is the pattern's part.
+    pattern = share**2 * neighbour_correlation(specimen.points / specimen.spacing, undriven)
+    if pattern > MOST_UNDRIVEN**2 or not _is_noise(specimen, motion, residual):
+        return Verdict.NOT_STATIC
+    return Verdict.ONLY_NOISE if share > MOST_NOISE else Verdict.EXPLAINED
 
 
 def _driven_by_edges(specimen: Specimen, posterior: FullPosterior, poisson: float) -> Vector:
-    """Return the data that a uniform body would give, if its edges moved as the fitted ones do."""
+    """Return the data that the map's trend would give, if the edges moved as the fitted ones do."""
     model = specimen.problem.model
     assert isinstance(model, ElasticModel)
     try:  # a copy solves, so that the model's count of forward calls stays that of the fit
@@ -62,10 +66,18 @@ def _driven_by_edges(specimen: Specimen, posterior: FullPosterior, poisson: floa
         fitted = local_planes(specimen.points / specimen.spacing, data, places).values
     rim = model.mesh.boundary_nodes()
     law = LinearElastic(poisson, specimen.settings.plane or "strain")
-    uniform = ElasticModel(
+    driven = ElasticModel(
         model.mesh, law, [Prescribed(rim, *fitted[rim].T)], sensors=model.observation
     )
-    return uniform.predict(np.zeros(uniform.size))
+    return driven.predict(_trend(model.mesh, posterior.mean))
+
+
+def _trend(mesh: MeshQuad, log_moduli: Vector) -> Vector:
+    """Return the closest cubic, which can follow three layers but not the crests of a wave."""
+    centres = element_centres(mesh)
+    x, y = ((centres - centres.mean(axis=0)) / np.ptp(centres, axis=0)).T
+    design = np.column_stack([x**i * y**j for i in range(4) for j in range(4 - i)])
+    return np.asarray(design @ np.linalg.lstsq(design, log_moduli)[0])
 
 
 def _is_noise(specimen: Specimen, motion: Matrix, residual: Matrix) -> bool:

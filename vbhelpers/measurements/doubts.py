@@ -79,9 +79,9 @@ def poisson_interval(settings: Settings, posterior: FullPosterior) -> tuple[floa
 
 
 def _unexplained(specimen: Specimen, verdict: Verdict) -> Iterator[str]:
-    if verdict.explained:
+    if verdict is Verdict.EXPLAINED:
         return
-    if verdict.only_noise:
+    if verdict is Verdict.ONLY_NOISE:
         yield "The deformation barely stands out from the noise, so a flat map means nothing."
         return
     clamped = "fixed" in specimen.settings.edges().values()
