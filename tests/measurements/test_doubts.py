@@ -10,7 +10,7 @@ from benchmarks.phantoms import mapped
 from benchmarks.waves import STATIC, layered, snapshot, static
 from vbhelpers.forward import rectangle
 from vbhelpers.measurements import DisplacementField, Settings, prepare
-from vbhelpers.measurements._resampling import is_resampled
+from vbhelpers.measurements._resampling import coarse_nodes
 from vbhelpers.measurements.cleaning import averaged
 
 CASES = Path(__file__).parent / "cases"
@@ -115,12 +115,19 @@ def test_averaging_keeps_a_grid_with_gaps_on_a_grid_and_a_uniform_strain_exact()
 
 
 def test_data_that_were_interpolated_from_a_coarser_mesh_are_named():
-    result = case("map_clean_resampled.npz", plane="strain", elements=(8, 8))
+    result = case("map_clean_resampled.npz", plane="strain", prior="layered")
     assert "interpolated from a coarser mesh" in result.describe()
+    disc = np.linalg.norm(result.centres - (9, 11), axis=1) < 3.5
+    assert np.corrcoef(result.posterior.mean, disc)[0, 1] > 0.8
+
+
+def test_interpolated_data_keep_their_points_if_an_edge_is_described():
+    field = vb.read_displacements(CASES / "map_clean_resampled.npz")
+    assert len(prepare(field, Settings(bottom="fixed")).points) == len(field.points)
 
 
 @pytest.mark.parametrize("decimals", [3, 5, 12])
 @pytest.mark.parametrize("noise", ["none", "white"])
 def test_clean_or_rounded_data_are_not_taken_for_interpolated(noise, decimals):
     field = vb.examples.phantom("sharp", 7, noise, elements=16).field
-    assert not is_resampled(DisplacementField(field.points, field.displacements.round(decimals)))
+    assert not coarse_nodes(DisplacementField(field.points, field.displacements.round(decimals)))

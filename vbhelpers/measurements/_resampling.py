@@ -5,31 +5,39 @@ Such data hold the kinks of that mesh and no noise, and a finer map goes wild to
 
 import numpy as np
 
-from vbhelpers.arrays import Matrix
 from vbhelpers.files.field import DisplacementField
 from vbhelpers.measurements.cleaning import _last_digit
 from vbhelpers.measurements.outline import _is_grid, _shares
 
 SUDDEN = 300  # a bend this many times the next one is a kink; noise gives one in about 250 points
 KINKED = 0.05  # the share of kinks along both axes; the few of a layered body run along one
+# A cell of the coarse mesh bends about this many points of a row: two if it is a quadrilateral, and
+# four if it is a pair of triangles.
+BENT_IN_A_CELL = 3
+ROUNDING = 2  # last digits, by which rounding alone can bend a straight run
+FEWEST_NODES = 100  # a map needs about this many, however coarse the mesh was
 
 
-def is_resampled(field: DisplacementField) -> bool:
-    """Say whether the data run exactly straight between kinks, along both rows and columns."""
+def coarse_nodes(field: DisplacementField) -> int | None:
+    """Return about how many nodes the data were interpolated from, or None if they were not.
+
+    Interpolated data run exactly straight between kinks, along both rows and columns.
+    """
     lines, places = zip(
         *(np.unique(along, return_inverse=True) for along in _shares(field.points).T), strict=True
     )
     if not _is_grid(lines, len(field.points)):
-        return False
+        return None
     values = field.displacements[:, field.displacements.std(axis=0).argmax()]
     image = np.full([line.size for line in lines], np.nan)
     image[places] = values
     # Values are rounded, so nothing is known to be straighter than their last digit.
     least = max(_last_digit(values), float(np.spacing(np.float32(np.abs(values).max()))))
-    return all(_kinked(rows, least) for rows in (image, image.T))
-
-
-def _kinked(rows: Matrix, least: float) -> bool:
-    bends = np.maximum(np.abs(np.diff(rows, 2)), least)
-    changes = np.abs(np.diff(np.log(bends)))
-    return bool(np.sum(changes > np.log(SUDDEN)) > KINKED * np.isfinite(changes).sum())
+    nodes = float(len(values))
+    for rows in image, image.T:
+        bends = np.maximum(np.abs(np.diff(rows, 2)), least)
+        changes = np.abs(np.diff(np.log(bends)))
+        if np.sum(changes > np.log(SUDDEN)) <= KINKED * np.isfinite(changes).sum():
+            return None
+        nodes *= np.sum(bends > ROUNDING * least) / np.isfinite(bends).sum() / BENT_IN_A_CELL
+    return max(round(nodes), FEWEST_NODES)

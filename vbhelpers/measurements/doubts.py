@@ -13,7 +13,7 @@ from vbhelpers.files.field import DisplacementField
 from vbhelpers.inference.correlation import noise_floor
 from vbhelpers.inference.full import FullPosterior
 from vbhelpers.inference.learning import LearningHistory, learn
-from vbhelpers.measurements._resampling import is_resampled
+from vbhelpers.measurements._resampling import coarse_nodes
 from vbhelpers.measurements._statics import Verdict, judge
 from vbhelpers.measurements.cleaning import _rotation, averaged
 from vbhelpers.measurements.noise import noise_of
@@ -52,10 +52,10 @@ def doubts(specimen: Specimen, posterior: FullPosterior, history: LearningHistor
             f"{specimen.left_out:.0%} of the points lie outside the mesh, which is one connected "
             "piece. Fit separate patches one by one, with their edges measured."
         )
-    if is_resampled(specimen.field):
+    if coarse_nodes(specimen.field):
         yield (
-            "The data seem to be interpolated from a coarser mesh, whose kinks give a false map. "
-            "Export the displacements at the nodes of that mesh instead."
+            "The data seem to be interpolated from a coarser mesh, whose kinks can give a false "
+            "map. Export the displacements at the nodes of that mesh instead."
         )
     ratio = poisson_interval(settings, posterior)[0]
     if settings.estimates_poisson and ratio < LEAST_POISSON:

@@ -8,6 +8,7 @@ from vbhelpers.arrays import Matrix, Vector
 from vbhelpers.errors import InputError
 from vbhelpers.files.field import DisplacementField
 from vbhelpers.measurements import cleaning
+from vbhelpers.measurements._resampling import coarse_nodes
 from vbhelpers.measurements.meshing import Grid, _grid_for
 from vbhelpers.measurements.outline import Outline, isolated
 from vbhelpers.measurements.posing import pose
@@ -117,6 +118,13 @@ def _cleaned(
         points, displacements = points[kept], displacements[kept]
         outline = Outline(points)
     cleaning.require_deformation(points, displacements)
+    # Averaging moves the outermost points inwards, and so off any edge that the user has described.
+    if settings.elements is None and set(settings.edges().values()) == {"measured"}:
+        nodes = coarse_nodes(DisplacementField(points, displacements))
+        if nodes and nodes < len(points):
+            points, displacements = cleaning.averaged(points, displacements, nodes)
+            notes.append(f"Averaged the interpolated data down to {len(points)} points.")
+            outline = Outline(points)
 
     wild = np.zeros(len(points), bool)
     if not settings.keep_all:
