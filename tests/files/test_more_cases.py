@@ -2,73 +2,17 @@
 
 import gzip
 import json
-import re
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
-from scipy.io import netcdf_file, savemat
 
-from vbhelpers import InputError, cli
+from tests.files.sample import BAD, GRIDS, NOISE, VALUES, U, V, X, Y, assert_holds, offers, read
+from vbhelpers import InputError
 
 CASES = Path(__file__).parent / "more_cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text(encoding="utf-8"))
-X, Y = np.meshgrid(2.0 * np.arange(9), 2.0 * np.arange(9))  # square, so a transpose would fit too
-U, V = 0.25 + X * Y / 1024 + X / 64, 0.5 - Y / 64 + X**2 / 4096
-GRIDS = {"x": X, "y": Y, "u": U, "v": V}
-VALUES = np.column_stack([grid.ravel() for grid in GRIDS.values()])
-BAD = (X + Y < 6) | (X * Y == 100)
-NOISE = np.random.default_rng(0).normal(size=(2, 9, 9))
-
-
-def read(path, options=""):
-    """Read as the command does, so that every option that a refusal names is tried as typed."""
-    words = (options if "FILE" in options else f"FILE {options}").split()
-    words = [str(path) if word == "FILE" else word for word in words]
-    return cli._read(cli._parser().parse_args(["fit", *words, "--out", "unused"]))
-
-
-def offers(path, cause, options=""):
-    with pytest.raises(InputError, match=cause) as refusal:
-        read(path, options)
-    return re.findall(r"--(?:columns|valid)[ =]\S*[\w-]", str(refusal.value))
-
-
-def assert_holds(field, values=VALUES, atol=1e-12):
-    np.testing.assert_allclose(np.hstack([field.points, field.displacements]), values, atol=atol)
-
-
-@pytest.fixture
-def save(tmp_path):
-    def save(arrays, kind="npz", attributes=None):
-        path = tmp_path / f"field.{kind}"
-        if kind == "npy":
-            np.save(path, arrays)
-        elif kind == "npz":
-            np.savez(path, **arrays)
-        elif kind == "mat":
-            savemat(path, arrays)
-        elif kind == "csv":
-            columns = np.column_stack([np.ravel(array) for array in arrays.values()])
-            header = ";".join(arrays)
-            np.savetxt(path, columns, delimiter=";", header=header, comments="", encoding="utf-8")
-        elif kind == "h5":
-            with h5py.File(path, "w") as file:
-                file.update(arrays)
-                for name, own in (attributes or {}).items():
-                    file[name].attrs.update(own)
-        else:
-            with netcdf_file(path, "w") as file:
-                for name in "yx":
-                    file.createDimension(name, 9)
-                for name, array in arrays.items():
-                    variable = file.createVariable(name, array.dtype, ("y", "x"))
-                    variable[:] = array
-                    variable._attributes.update((attributes or {}).get(name, {}))
-        return path
-
-    return save
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -331,6 +275,10 @@ FORMATS = {
     "NRRD": b"NRRD0004\ntype: float\nsizes: 2 8 10\n\n",
     "MetaImage": b"ObjectType = Image\nNDims = 2\nOffset = 0 0\nDimSize = 8 10\n",
     r"\.flo": b"PIEH\x0a\0\0\0\x08\0\0\0",
+    "Gmsh": b"$MeshFormat\n2.2 0 8\n",
+    "Abaqus": b"*Heading\n** Job name: block\n*Node\n1, 0., 0.\n",
+    "ITK transform": b"#Insight Transform File V1.0\n",
+    "tar archive": b"field.csv".ljust(257, b"\0") + b"ustar",
     "Parquet": b"PAR1\x15\x04",
     "Exodus": b"CDF\x02\0\0\0\0num_el_blk",
     "CDF-5": b"CDF\x05\0\0\0\0",

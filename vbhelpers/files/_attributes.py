@@ -31,7 +31,7 @@ def unit_of(attributes: Mapping[str, Any], exactly: bool = False) -> str:
     units = texts("units?")
     if not units and not exactly:
         described = [length_unit(split_name(text)[1]) for text in texts("long_name|description")]
-        units = texts(r"(?!time|[xyz][_ ]).*unit(s|_?name|_?symbol)?") or described
+        units = texts(r"(?!time|[xyz][_ ]).*(unit|uom).*") or described
     # NetCDF writes 1 for a pure number.
     return " and ".join(sorted({length_unit(unit) or unit for unit in units} - {"", "1"}))
 
@@ -78,6 +78,8 @@ def unpacked(stored: NDArray[Any], attributes: Mapping[str, Any], fill: Any = ()
     if stored.dtype.kind not in "iuf":
         return stored
     raw = as_stored(stored)
+    if stored.itemsize == 1 and "scalefactor" not in keys:
+        fill = ()  # a mask may use any value of a byte, so none counts as unwritten
     marks = given("fillvalue", fill), given("missingvalue"), given("nodata")
     values = raw.astype(float) * given("scalefactor", 1) + given("addoffset", 0)
     is_lost = np.isin(raw, np.concatenate([as_stored(mark) for mark in marks]))

@@ -27,6 +27,7 @@ def split_vectors(
     names = [array.name for array in arrays]
     vectors = [name for name in names if (is_short if name in items else _is_vector(name, names))]
     notes: list[str] = []
+    arrays = [_unnumbered(array, notes) if array.name in vectors else array for array in arrays]
     arrays, items = _unravelled(arrays, items, vectors, notes)
     found = []
     for array in arrays:
@@ -46,7 +47,8 @@ def split_vectors(
                 )
             notes.append(f'Assumed that axis {axis} of "{name}" {array.shape} holds ux, then uy.')
         stem = "position" if name.lower() == "x" else name
-        parts = [_part(array, f"{'xyz'[i]}_{stem}", axis, i) for i in range(array.shape[axis])]
+        u = "u" if [name] == items[-1:] and not is_motion(name) else ""
+        parts = [_part(array, f"{u}{'xyz'[i]}_{stem}", axis, i) for i in range(array.shape[axis])]
         found += parts
         if name in items:
             at = items.index(name)
@@ -61,6 +63,17 @@ def _is_vector(name: str, names: list[str]) -> bool:
     has_sibling = name.lower().replace("u", "v") in {n.lower() for n in names if n != name}
     is_wanted = role(f"y {name}", decorated=True) in {"y", "uy"} - set(roles(names))
     return (is_motion(name) or is_place(name)) and is_wanted and not has_sibling
+
+
+def _unnumbered(array: Array, notes: list[str]) -> Array:
+    """Take off a first column that numbers the nodes, as finite element programs write one."""
+    if len(array.shape) != 2 or array.shape[1] - 1 not in COMPONENTS:
+        return array
+    first, rest = array.load()[:, 0], array.load()[:, 1:]
+    if (first % 1).any() or not (np.diff(first) > 0).all():
+        return array
+    notes.append(f'Took the first column of "{array.name}" for the numbers of the nodes.')
+    return array._replace(shape=rest.shape, load=lambda: rest)
 
 
 def _positions(names: list[str]) -> list[str]:
@@ -94,7 +107,10 @@ def _unravelled(
     """Give a row for each point to a vector that lists all displacements one after another."""
     asked = [re.sub(r":\w+$", "", item) for item in items]
     flats = [a for a in arrays if a.name in asked[-1:] or (is_motion(a.name) and a.name in vectors)]
-    flat = next((one for one in flats if component_axis(one.shape) is None), None)
+    # Two or three columns are load steps, and not components, if no other array has as many rows.
+    lengths = [length for array in arrays for length in array.shape]
+    flats = [a for a in flats if component_axis(a.shape) is None or lengths.count(max(a.shape)) < 2]
+    flat = flats[0] if flats else None
     if (
         flat is None
         or len(flat.shape) > 2

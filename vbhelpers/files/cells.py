@@ -22,11 +22,12 @@ UNSAVED = "#UNSAVED!"  # stands for a formula in a workbook that holds no value 
 NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’\s]*([eEdD][-+−]?\d+)?")
 MISSING = re.compile(
     r"|[-+]?(nan(\(\w*\))?|inf|infinity|∞|1[.,]#\w+)|n[/.]?a\.?|<na>|n\. def\.|null|none|missing"
-    r"|[-–—?*.]+|#(n/a|nv|div/0!|[a-z]+[!?])",
+    r"|[-–—?*.]+|#(nv|[^\W\d]/[^\W\d]|[¡¿]?[^\W\d]+(/0)?[!?])",  # a spreadsheet's errors
     re.IGNORECASE,
 )
 _NARROW = str.maketrans("０１２３４５６７８９．＋－", "0123456789.+-")
-_TRUTH = {"true": 1.0, "yes": 1.0, "wahr": 1.0, "false": 0.0, "no": 0.0, "falsch": 0.0}
+_TRUTH = dict.fromkeys(["true", "yes", "wahr", "vrai", "verdadero", "vero", "waar"], 1.0)
+_TRUTH |= dict.fromkeys(["false", "no", "falsch", "faux", "falso", "onwaar"], 0.0)
 # Infinite, so that a verdict has a sign in a status column and is no number in any other.
 _TRUTH |= dict.fromkeys(["ok", "good", "valid", "converged", "success"], np.inf)
 _TRUTH |= dict.fromkeys(["bad", "invalid", "lost", "fail", "failed", "diverged"], -np.inf)

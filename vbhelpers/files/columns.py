@@ -110,9 +110,10 @@ def named_columns(names: Sequence[str], wanted: Wanted, placed: bool = True) -> 
 
 def recognised_columns(names: Sequence[str], deformed: bool = False, placed: bool = True) -> Chosen:
     """Return the indices of x, y, ux and uy, if the names leave no doubt about them."""
-    has_x = any(role(name) == "x" and not is_direction(name) for name in names)
-    if not any(map(naming.is_motion, names)) and (has_x or not placed):
-        # With the positions given otherwise, "axial" and "lateral" can only be displacements.
+    named = set(roles([name for name in names if not is_direction(name)], decorated=True))
+    is_placed_otherwise = not placed or ("x" in named and named & {"y", "z"})
+    if is_placed_otherwise and not {"ux", "uy", "uz"} & set(roles(names, decorated=True)):
+        # Then "axial" and "lateral" can only be the displacements.
         names = [f"shift {name}" if is_direction(name) else name for name in names]
     plain, loose = roles(names), roles(names, decorated=True)
     moved = [naming.is_deformed(name) for name in names]
@@ -122,7 +123,8 @@ def recognised_columns(names: Sequence[str], deformed: bool = False, placed: boo
     # Plain names come before decorated ones. Ultrasound images lie in the x-z plane.
     tiers = [only_moved, plain, unmoved] if deformed else [plain, unmoved, only_moved]
     found = ((axis, _pairs(names, tier, "x", axis)) for tier in tiers for axis in "yz")
-    second, positions = next(((axis, pairs) for axis, pairs in found if pairs), ("y", []))
+    unplaced: tuple[str, list[Chosen]] = "y" if "uy" in loose else "z", []
+    second, positions = next(((axis, pairs) for axis, pairs in found if pairs), unplaced)
     along_y = [name for name, one in zip(names, loose, strict=True) if one == "uy"]
     along_beam = any("y" not in naming.words_of(name) for name in along_y)
     last = "uz" if second == "z" and ("uz" in loose or not along_beam) else "uy"
@@ -166,14 +168,20 @@ def _displacements(
         refuse_speed(names[index], split_name(names[index])[1])
         raise refusal(f'By its name, "{names[index]}" is a velocity. {_VELOCITY_CURE}', names)
     place = "".join(f"{index + 1}," for index in position if index is not None)
-    for index, name in enumerate(names):
-        if not naming.has_direction(name) and role(f"y {name}", decorated=True) == "uy":
-            raise refusal(
-                f'"{name}" is one displacement component, and the file does not give its '
-                f"direction. Give --columns {place}{index + 1},- if it is ux, or "
-                f"--columns={place}-,{index + 1} if it is uy, or give two files, that of ux first.",
-                names,
-            )
+    lone = [
+        index
+        for index, name in enumerate(names)
+        if not naming.has_direction(name) and role(f"y {name}", decorated=True) == "uy"
+    ]
+    if len(lone) > 1:
+        raise refusal("The names do not give the direction of the displacements.", names)
+    if lone:
+        raise refusal(
+            f'"{names[lone[0]]}" is one displacement component, and the file does not give its '
+            f"direction. Give --columns {place}{lone[0] + 1},- if it is ux, or "
+            f"--columns={place}-,{lone[0] + 1} if it is uy, or give two files, that of ux first.",
+            names,
+        )
     other = ", or give --spacing if they are these matrices" * any(map(is_direction, names))
     raise refusal(f"Found no displacement columns: export ux and uy as well{other}.", names)
 

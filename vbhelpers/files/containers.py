@@ -25,7 +25,7 @@ from vbhelpers.files.names import is_motion, role
 MOST_CELLS = 10_000  # a longer cell or struct array has an entry for each point, not each step
 CELL_BYTES = 200  # what Python needs for an entry of a cell array, even an empty one
 SMALL_BYTES = 20_000_000  # a struct up to this size is searched even if a field is at hand
-NETCDF_FILLS = {"h": -32767, "i": -2147483647}  # of integers that were never written
+NETCDF_FILLS = {"b": -127, "h": -32767, "i": -2147483647}  # of integers that were never written
 UNREAD = (0,)  # the shape of an array that is known by its name alone
 
 
@@ -251,7 +251,7 @@ def _list_netcdf(contents: Contents, content: bytes) -> None:
 
 def _list_units(contents: Contents, name: str, attributes: Mapping[str, Any]) -> None:
     """List the attributes that state the units of a whole file, group or table."""
-    keys = [key for key in attributes if "unit" in key.lower()]
+    keys = [key for key in attributes if "unit" in f"{key} {attributes[key]}".lower()]
     contents.texts += [(f"{name}.{key}", strings(attributes[key])) for key in keys]
 
 
@@ -289,8 +289,9 @@ def _list_hdf5(contents: Contents, name: str, node: Any, matlab: bool, seen: set
     elif matlab:
         contents.offer(name, node.shape[::-1], node.nbytes, lambda: node[()].T)
     else:
-        # A mask uses the values 0, 1 and 255, so those never count as unwritten.
-        fill = () if node.dtype.itemsize == 1 or node.fillvalue in (0, 1) else node.fillvalue
+        fill = () if node.fillvalue in (0, 1) else node.fillvalue  # those are usual values
+        headers = [key for key in node.attrs if "column" in key.lower()]  # of an array as a table
+        contents.texts += [(name, strings(node.attrs[key])) for key in headers]
         unit = unit_of(node.attrs)
         if not unit and node.parent != node.file:  # a group's unit holds for its members
             unit = unit_of(node.parent.attrs, exactly=True)

@@ -14,6 +14,7 @@ from vbhelpers.files.names import role, split_name
 from vbhelpers.files.steps import unlabelled
 
 PLACEHOLDERS = (999, 9999, 99999, 999999, 999.9, 999.99, 9999.9, 9999.99)
+UNKNOWN_FLOW = 1e9  # by the convention of the Middlebury benchmark for optical flow
 MIN_CORRELATION = 0.7  # below it, the two patches share less than half of their variance
 MAX_COST = 2 * (1 - MIN_CORRELATION)  # the same match as a normalised sum of squared differences
 GOOD_CORRELATION = 0.9  # typical of a sound measurement, which a cost of 0.2 is too
@@ -30,11 +31,13 @@ UNLIKE = 4  # two parts of one measurement do not differ so many times in their 
 SIDES = 2  # of a crack. More displacements at the origin are points that have no position.
 _MARKERS = {
     "sigma": "sigma|match",
-    "valid": "(is|mask)?(valid|validity|ok|good|converged|success)(flag|mask)?|chc|roi.*mask",
-    "invalid": "(is|mask)?(invalid|lost|bad|masked|outlier|failed)(flag|mask)?|flags",
+    "valid": "(is|mask)?(valid|validity|ok|good|converged|success)(flag|mask|points|pixels)?"
+    "|chc|roi.*mask",
+    "invalid": "(is|mask)?(invalid|lost|bad|masked|outlier|failed)(flag|mask|points|pixels)?|flags",
     "highest": "returnstatus",  # 2 has converged and 1 ran out of steps, if there is a 2
     "one": "vectortype|typevector(original|filtered)?",  # 0 is masked and 2 interpolated
-    "status": r"roi|mask\w*|\w*(mask|flag|status|state|(error|exit|return)code)",
+    "status": r"roi|bw|inside|occlusion|mask\w*"
+    r"|\w*(mask|flag|status|state|(error|exit|return)code)",
     "correlation": "z?ncc|czncc|quality|confidence",
     "cost": "c?z?nssd",
     "score": r"\w*([ck]orrelation|corrcoef)\w*|(peak|max|x)?corr(coeff?(icient)?|peak)?|cc|rho",
@@ -129,7 +132,8 @@ def _markers(table: Table, notes: list[str]) -> Iterator[tuple[int, tuple[str, V
         if not name or index in (table.chosen or []):
             continue
         kind = marker_kind(name, table.names)
-        is_known = role(name, decorated=True) or "iteration" in name.lower()
+        # The third channel of an optical flow looks like uz, but may say which points are valid.
+        is_known = role(name, decorated=True) not in ("", "uz") or "iteration" in name.lower()
         if not kind and (is_known or index not in table.codes):
             continue
         try:
@@ -198,7 +202,7 @@ def _full_marks(correlations: Vector) -> int:
 def _placeholders(displacements: Matrix, valid: Mask) -> Mask:
     """Return the rows with a round value that is far beyond any real displacement."""
     sizes = np.abs(displacements)
-    suspect = np.isin(sizes, PLACEHOLDERS)
+    suspect = np.isin(sizes, PLACEHOLDERS) | (sizes >= UNKNOWN_FLOW)
     largest_real = sizes[valid][~suspect[valid]].max(initial=0)
     return np.asarray((suspect & (sizes > OUTLYING * largest_real)).any(axis=1))
 

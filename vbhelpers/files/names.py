@@ -10,17 +10,20 @@ _SPELLINGS = {
     "m": "m|met(er|re)s?|м|米",
     "cm": "cm|[cz]enti[ _-]?met(er|re)s?|см|厘米",
     "mm": "mm|milli[ _-]?met(er|re)s?|мм|毫米|㎜",
-    "µm": "[uµμ]m|m[uy]m|microns?|mi[ck]ro[ _-]?m(et(er|re)s?)?|мкм|微米|㎛",
+    "µm": "[uµμ]m|m[uy]m|mi[ck]r(ons?)?|mi[ck]ro[ _-]?m(et(er|re)s?)?|мкм|微米|㎛",
     "nm": "nm|nano[ _-]?met(er|re)s?|нм|纳米",
     "in": "in|inch|inches",
     # Pixels per frame are what one pair of images moved by, whatever the time between them.
-    "pixel": r"(px|pix|pixels?|voxels?|vox)((/|[ _]per[ _])(frame|dt))?|пикс\w*|像素",
+    "pixel": r"(pxl?|pix|pixels?|voxels?|vox)((/|[ _]per[ _])(frame|dt))?|пикс\w*|像素",
 }
 _LENGTH = "|".join(_SPELLINGS.values())
 _TIME = "[mµμu]?s|sec|second|min|h|с"
 _SPEED = rf"(?:{_LENGTH})(?:(?: ?/ ?|_|[ _]per[ _])(?:{_TIME})|[ .·*]?(?:{_TIME})(?:\^?-1|⁻¹))"
 # These are recognised only so that they are not passed over as if no unit had been given.
-FOREIGN_UNITS = "mils?|thou|ft|feet|foot|[dkp]m|å|angstroms?|[uµμ]in|wavelengths?|rad|radians?"
+FOREIGN_UNITS = (
+    "mils?|thou|ft|feet|foot|[dkp]m|å|angstroms?|[uµμ]in|wavelengths?|lambda|rad|radians?"
+    "|samples|lines"
+)
 # A unit is a word of its own. It keeps a factor or a divisor, and "in" is none before a word.
 _UNIT = re.compile(
     rf"(?<![^\W\d_])(?:{_SPEED}|(?!in[\W_]+\w|^m[\W_])(?:\d[\d.]*)?(?:{_LENGTH}|{FOREIGN_UNITS})"
@@ -29,6 +32,7 @@ _UNIT = re.compile(
 
 _AXES = {"x": "x", "horizontal": "x", "lateral": "x", "lat": "x", "z": "z"}
 _AXES |= {"y": "y", "v": "y", "vertical": "y", "axial": "y", "ax": "y", "depth": "y"}
+_AXES |= {"elevation": "z", "elevational": "z"}
 MOTION = (
     "displacements?|displ?|disps|verschiebung(?:en)?|d[eé]placements?|deformation|shift|delta"
     "|flow|warp|uv|[uvdδ]"
@@ -68,6 +72,7 @@ def split_name(name: str) -> tuple[list[str], str]:
             units.append(bracket[1])
             name = name.replace(bracket[0], " ")
     text = re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower()
+    text = re.sub(r"\b([ud]?[xyz]|[uv])(mm|[uµμ]m|px)\b", r"\1 \2", text)  # as in "Xmm"
     units = units or [match[0] for match in _UNIT.finditer(text)]
     # Whatever stands in square brackets, or in any brackets at the end, is meant as a unit.
     other = re.search(r"\[([^\W\d][^\[]*?)\]|[\[({（]([^\[({]*)[\])}）]$", name)
@@ -137,7 +142,7 @@ def has_direction(name: str) -> bool:
 def is_direction(name: str) -> bool:
     """Say whether a name, such as "axial", may be that of a position or of a displacement."""
     is_position = is_place(name) or _has(name, "axis")
-    return _has(name, "axial|ax|lateral|lat|horizontal|vertical") and not is_position
+    return _has(name, "axial|ax|lateral|lat|horizontal|vertical|elevational") and not is_position
 
 
 def is_motion(name: str) -> bool:

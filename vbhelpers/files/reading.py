@@ -10,14 +10,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from vbhelpers.arrays import Indices, Mask, Matrix, Vector
+from vbhelpers.arrays import Indices, Matrix, Vector
 from vbhelpers.errors import InputError
 from vbhelpers.files import steps
-from vbhelpers.files._smoothness import is_real, refuse_volume
-from vbhelpers.files.columns import Length, Request, Table, Wanted, other_columns
+from vbhelpers.files._surface import surface_notes
+from vbhelpers.files.columns import Length, Request, Table, Wanted
 from vbhelpers.files.field import DisplacementField
 from vbhelpers.files.lost import find_lost
-from vbhelpers.files.names import is_deformed, role, split_name
+from vbhelpers.files.names import is_deformed, split_name
 from vbhelpers.files.sources import joined, read_table
 from vbhelpers.files.units import conversion
 
@@ -25,7 +25,6 @@ File: TypeAlias = str | os.PathLike[str]
 MAX_BYTES = 200_000_000  # a text file takes about ten times its size in memory
 MIN_POINTS = 4  # the corners of one element
 PRINTED_DIGITS = range(5, 11)  # how well a position less a displacement may be known
-FLAT = 0.2  # depth over width: a tilt of 11°, which shortens the surface by 2%
 
 
 def read_displacements(
@@ -134,10 +133,10 @@ def _field(table: Table, request: Request) -> DisplacementField:
         cure += ", or keep the doubtful ones with --keep-all." if has_more else "."
         raise InputError(" ".join([cause, *lost_notes, cure]))
 
-    values = values[rows][~lost] * factors * [1, 1, 1, -1 if request.flip_v else 1]
     notes = [*table.notes, *step_notes, *unit_notes, *lost_notes]
     notes += ["Reversed the sign of uy."] * request.flip_v
-    notes += _depth_notes(one_step, values[:, :2] / factors[:2], lost)
+    notes += surface_notes(one_step, np.where(lost[:, None], np.nan, values[rows, :2]))
+    values = values[rows][~lost] * factors * [1, 1, 1, -1 if request.flip_v else 1]
     distinct = np.unique(values, axis=0)
     if twice := len(values) - len(distinct):
         notes.append(f"Merged {twice} rows that repeat another exactly.")
@@ -178,13 +177,3 @@ def _grid_lines(coordinates: Vector, tolerance: float) -> Indices:
     """Return for each coordinate its rank among those that can be told apart."""
     ordered = np.sort(coordinates)
     return np.searchsorted(ordered[1:][np.diff(ordered) > tolerance], coordinates, side="right")
-
-
-def _depth_notes(table: Table, points: Matrix, lost: Mask) -> list[str]:
-    """Warn of a stereo measurement whose surface is far from the plane that will be fitted."""
-    for name, column in other_columns(table, lambda name: role(name) == "z"):
-        refuse_volume(points, column[~lost], name)
-        depths = column[~lost & is_real(column)]
-        if depths.size and np.ptp(depths) > FLAT * np.ptp(points, axis=0).min():
-            return [f'"{name}" was ignored, but the surface is far from flat in the x-y plane.']
-    return []

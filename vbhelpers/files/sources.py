@@ -1,6 +1,7 @@
 """From one file of any kind, or one for each component, to a table with its columns chosen."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,8 +12,9 @@ from vbhelpers.errors import InputError
 from vbhelpers.files import archives, steps
 from vbhelpers.files._smoothness import is_field, is_real
 from vbhelpers.files.cells import UNSAVED
-from vbhelpers.files.columns import Chosen, Request, Table, choose, refusal, unnamed
+from vbhelpers.files.columns import Chosen, Length, Request, Table, choose, refusal, unnamed
 from vbhelpers.files.formats import kind_of
+from vbhelpers.files.lost import marker_kind
 from vbhelpers.files.matrices import NO_POSITIONS, component_name, read_matrix
 from vbhelpers.files.names import is_motion, role
 from vbhelpers.files.tables import read_text
@@ -46,7 +48,8 @@ def _from_sheets(sheets: dict[str, bytes], path: Path, request: Request) -> Tabl
     tables, errors = {}, {}
     for title, text in sorted(sheets.items(), key=lambda item: -len(item[1])):
         try:
-            tables[title] = _from_text(text, title if component_name(title) else path.stem, request)
+            table = _from_text(text, title if component_name(title) else path.stem, request)
+            tables[title] = replace(table, remarks=[*table.remarks, title])  # it may give a unit
         except InputError as error:
             errors[title] = InputError(f'Sheet "{title}": {error}')
     if not tables:
@@ -56,13 +59,28 @@ def _from_sheets(sheets: dict[str, bytes], path: Path, request: Request) -> Tabl
     if any(map(any, absent)) and (unread := [title for title in errors if component_name(title)]):
         raise errors[unread[0]]  # it may hold the other component
     if len(titles) == len(absent) == 2 and all(map(any, absent)):
-        return joined([tables[title] for title in titles])
-    index, notes = 0, [f'Read the sheet "{titles[0]}".'] * (len(sheets) > 1)
-    if len(titles) > 1:
+        table, notes = joined([tables[title] for title in titles]), []
+    elif len(titles) > 1:
         where = "on the sheets " + ", ".join(f'"{title}"' for title in titles)
         index, notes = steps.pick(len(titles), request.step, where)
-    table = tables[titles[index]]
-    return replace(table, notes=(*notes, *table.notes), stepped=table.stepped or len(titles) > 1)
+        table = replace(tables[titles[index]], stepped=True)
+    else:
+        table, notes = tables[titles[0]], [f'Read the sheet "{titles[0]}".'] * (len(sheets) > 1)
+    table = replace(table, notes=(*notes, *table.notes))
+    for title in errors:
+        if request.spacing is not None and marker_kind(title, []):
+            table = _with_mask(table, title, sheets[title], request.spacing)
+    return table
+
+
+def _with_mask(table: Table, title: str, text: bytes, spacing: Length) -> Table:
+    """Return the table with a column for a sheet that marks the lost points."""
+    with suppress(InputError):
+        mask = replace(read_matrix(text, "ux", spacing), names=["", "", title], notes=())
+        if np.array_equal(mask.numbers([0, 1]), table.numbers([0, 1])):
+            return _beside(table, mask)
+    note = f'Sheet "{title}" was not used: it is no matrix in the shape of the field.'
+    return replace(table, notes=(*table.notes, note))
 
 
 def _with_choice(table: Table, request: Request) -> Table:
@@ -125,8 +143,13 @@ def joined(parts: Sequence[Table]) -> Table:
             f"The two components are not at the same points ({len(places[0])} and "
             f"{len(places[1])}). Export both for the same region, in the same order and unit."
         )
+    moved = [own[2], len(first.names) + other[2]]
+    chosen: Chosen = [*own[:2], *(moved if has_ux[0] else moved[::-1])]
+    return replace(_beside(first, second), chosen=chosen)
+
+
+def _beside(first: Table, second: Table) -> Table:
     offset = len(first.names)
-    moved = [own[2], offset + other[2]]
 
     def numbers(indices: Sequence[int]) -> Matrix:
         return np.hstack(
@@ -140,5 +163,4 @@ def joined(parts: Sequence[Table]) -> Table:
         notes=tuple(dict.fromkeys(first.notes + second.notes)),
         remarks=[*first.remarks, *second.remarks],
         codes=[*first.codes, *(offset + index for index in second.codes)],
-        chosen=[*own[:2], *(moved if has_ux[0] else moved[::-1])],
     )

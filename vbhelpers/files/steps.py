@@ -10,9 +10,9 @@ import numpy as np
 
 from vbhelpers.arrays import Mask, Matrix, Vector
 from vbhelpers.errors import InputError
-from vbhelpers.files._smoothness import refuse_volume
+from vbhelpers.files._surface import surface_notes
 from vbhelpers.files.columns import Table, Wanted, listed, named_columns, other_columns
-from vbhelpers.files.names import is_motion, role, split_name
+from vbhelpers.files.names import is_motion, split_name
 
 STEP_WORDS = "(?:load|time)?[ _]?step|frame|stage|stufe|increment"
 _LABEL = re.compile(
@@ -85,8 +85,7 @@ def among_rows(
     if keys is None and table.blocks is not None and (repeated or table.titled):
         keys, where = table.blocks.astype(float), "in tables with repeated points or headings"
     if keys is None and repeated:
-        for name, depths in other_columns(table, lambda name: role(name) == "z"):
-            refuse_volume(values[:, :2], depths, name)
+        surface_notes(table, values[:, :2])  # the repeats may be the layers of a volume
         if counts.min() == counts.max():
             turns = np.empty(len(place))
             turns[np.argsort(place, kind="stable")] = np.tile(range(counts[0]), len(counts))

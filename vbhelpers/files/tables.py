@@ -28,6 +28,7 @@ _COMMENT = re.compile(r'\s*"?(#+|%+|!+|//+|\*\*+) *')
 _STUMP = re.compile(r"[-+]?[\d.,]*([eE][-+]?\d*)?")  # the start of a number
 _SUMMARY = re.compile(r"(mean|average|median|min|max|sum|total|std|mittelwert)[a-z .]*:?", re.I)
 _STEP_TITLE = re.compile(rf"\W*({STEP_WORDS}|time|t)\W*\d", re.I)
+_ONE_CELL = re.compile(r'^"((?:[^"\n]|"")*)"$', re.M)
 _VARIABLES = re.compile(r'(?i)\bvariables\s*=\s*((?:"[^"\n]*"[,\s]*)+)')
 
 
@@ -78,6 +79,7 @@ def read_text(content: bytes) -> Table:
         return cells.to_numbers(chosen, line_numbers).reshape(len(body), -1)
 
     sample = [split(row) for row in body[:: len(body) // cells.SAMPLE + 1]]
+    stated = [f"{name}: {sample[0][i]}" for i, name in enumerate(names) if "unit" in name.lower()]
     sizes = list(map(len, blocks))
     beside = {body[0].number - 1, body[-1].number + 1}
     left_out = [row for row in remarks if row.is_labelled and row.number in beside]
@@ -89,7 +91,7 @@ def read_text(content: bytes) -> Table:
             for row in left_out
             if row.width >= body[0].width and row != header
         ),
-        remarks=[row.text for row in remarks if not header or row.text != header.text],
+        remarks=[row.text for row in remarks if not header or row.text != header.text] + stated,
         codes=[i for i in range(len(names)) if len({row[i] for row in sample}) <= MOST_CODES],
         blocks=np.repeat(range(len(sizes)), sizes) if len(sizes) > 1 else None,
         titled=titled,
@@ -105,7 +107,9 @@ def text_lines(content: bytes) -> list[str]:
         raise InputError(f"The file is past the limit of {MAX_ROWS:,} lines. Export fewer points.")
     # The line breaks move behind the list, so that later lines keep their numbers.
     text = _VARIABLES.sub(lambda m: m[0].replace("\n", " ") + "\n" * m[0].count("\n"), text)
-    return text.split("\n")
+    # A spreadsheet that missed the separator saves each line again as one quoted cell.
+    unquoted, count = _ONE_CELL.subn(lambda m: m[1].replace('""', '"'), text)
+    return (unquoted if count > text.count("\n") / 2 else text).split("\n")
 
 
 def _rows(lines: list[str], separator: str) -> list[Row]:
@@ -185,7 +189,7 @@ def _ways_to_name(line: str, separator: str, width: int) -> list[list[str]]:
     ways.append(re.split(r"\s{2,}", line.strip()))
     ways.append(re.findall(r"[^\s\"\[(]+(?:\s*[\[(][^\[(\])]*[\])])?(?: @ \S+)?", line))
     for names in ways:
-        while names and not names[-1]:
+        while len(names) > width and not names[-1]:  # a column that is in use may have no name
             names.pop()
     return [names for names in ways if len(names) > 1]
 

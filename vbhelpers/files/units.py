@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import compress
 
 import numpy as np
 
@@ -19,7 +20,8 @@ _SUBJECTS = {
     "velocity": r"velocit\w+",
     "length": r"units?|\w*einheit(en)?|lengths?|dimensions?|values|all|data",
     "other": r"strains?|size|window|subset|step|spacing|thickness|width|height|radius|scale|speed"
-    r"|calibration|resolution|factor|conversion|error|sigma|accuracy|time|angle|force|[zw]",
+    r"|calibration|resolution|factor|conversion|error|sigma|accuracy|time|angle|force|[zw]"
+    r"|wavelength",
 }
 _ABOUT_UNIT = re.compile(r"(?:units? *[:=,;]|(?:displ|pos|coord)\w*(?: are)?(?: in | ?\[))\W*(\w+)")
 
@@ -61,7 +63,7 @@ def conversion(
         factors = np.where(in_pixels, np.tile(sizes, 2), 1.0)
         units = [unit if pixels else own for own, pixels in zip(units, in_pixels, strict=True)]
         size = f"{sizes[0]:g} by {sizes[1]:g} {unit}".strip()
-        scaled = ", ".join(f'"{n}"' for n, pixels in zip(names, in_pixels, strict=True) if pixels)
+        scaled = ", ".join(f'"{name}"' for name in dict.fromkeys(compress(names, in_pixels)))
         notes.append(f"Took {scaled} to be in pixels of {size}.")
     target = next(filter(None, units), "")
     if target and not all(units):
@@ -131,7 +133,7 @@ def subject_of(word: str) -> str:
 
 def _marks(line: str) -> Iterator[tuple[str, str]]:
     """Yield the quantities of a line as (subject, ""), and its units as ("", unit)."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_|\s-\s", " ", line).lower()
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=Unit)|_|\s-\s", " ", line).lower()
     # Slashes and dots stay inside a word, which keeps paths and strains in mm/m from counting.
     words = [word.strip(".-") for word in re.findall(r"[\w/\\.^-]+|[,;)\]]", spaced)]
     for before, word, after in zip(["", *words], words, [*words[1:], ""], strict=False):

@@ -4,7 +4,7 @@ from skfem import Basis
 
 from vbhelpers import storage
 from vbhelpers.arrays import Matrix
-from vbhelpers.files import _smoothness, columns, lost, names
+from vbhelpers.files import _smoothness, _surface, columns, lost, names, reading
 from vbhelpers.forward import LinearElastic, elements
 from vbhelpers.forward.assembly import Assembler
 from vbhelpers.inference import correlation, full, mean, search
@@ -51,6 +51,7 @@ NAMES: list[tuple[object, str, object]] = [
     (mean, "MeanHistory", search.MeanHistory),
     (ordering, "nested_dissection", solvers.nested_dissection),
     (posing, "MESH_ERROR", correlation.MESH_ERROR),
+    (reading, "FLAT", _surface.FLAT),
     (saddle, "BACKWARD_ERROR", symmetric.BACKWARD_ERROR),
     (saddle.SparseFactorisation, "__init__", solvers.factorise_system),
     (storage, "Entries", loading.Entries),
