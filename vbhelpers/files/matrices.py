@@ -46,8 +46,9 @@ def component_name(title: str, component: str = "") -> str:
     if component and said == {"ux", "uy"} - {component} and {"v", "ux", "uy"} & set(words):
         raise InputError(f"By its name this is not {component}. Give the file of ux first.")
     component = component or (said.pop() if said in ({"ux"}, {"uy"}) else "")
-    is_size = unit[:1].isdecimal() and not brackets  # of the specimen, as in "u_5mm"
-    return f"{component} [{unit}]" if component and unit and not is_size else component
+    # A title may describe the specimens instead, as "u_5mm" and "u_soft_samples" do.
+    is_unit = unit and (brackets or not re.match(r"\d|samples|lines", unit))
+    return f"{component} [{unit}]" if component and is_unit else component
 
 
 def read_matrix(content: bytes, name: str, spacing: Length) -> Table:

@@ -58,8 +58,9 @@ def _from_sheets(sheets: dict[str, bytes], path: Path, request: Request) -> Tabl
     absent = {tuple(index is None for index in tables[title].chosen or []) for title in titles}
     if any(map(any, absent)) and (unread := [title for title in errors if component_name(title)]):
         raise errors[unread[0]]  # it may hold the other component
+    notes: list[str] = []
     if len(titles) == len(absent) == 2 and all(map(any, absent)):
-        table, notes = joined([tables[title] for title in titles]), []
+        table = joined([tables[title] for title in titles])
     elif len(titles) > 1:
         where = "on the sheets " + ", ".join(f'"{title}"' for title in titles)
         index, notes = steps.pick(len(titles), request.step, where)
