@@ -5,6 +5,7 @@ from copy import copy
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from skfem import MeshQuad
 
 from vbhelpers.arrays import Indices, Matrix, Sparse, Vector
@@ -69,10 +70,23 @@ def edge_steps(model: ElasticModel, axis: int, std: float) -> Quadratic:
     """
     mesh, size = model.mesh, model.assembler.size
     ends = 2 * mesh.facets[:, mesh.boundary_facets()].T + axis
-    steps = differences(ends[np.isin(ends, model.uncertain).all(axis=1)], size) / std
+    links = differences(ends[np.isin(ends, model.uncertain).all(axis=1)], size)
+    steps = (_sparing_a_stretch(links, links @ mesh.p.T.ravel()) if links.nnz else links) / std
     places = model.uncertain, model.unknown.size + np.arange(model.uncertain.size)
     corrections = sparse.csr_matrix((model.correction_unit, places), shape=(size, model.size))
     return Quadratic(steps @ corrections, -steps[:, model.fixed] @ model.values)
+
+
+def _sparing_a_stretch(links: Sparse, lengths: Vector) -> Sparse:
+    """Weigh the steps so that a uniform stretch of an edge counts as one step, and not as n.
+
+    An edge that slides, as under a wet probe, spreads steadily. It must not be taken for a grip.
+    """
+    _, edge = connected_components(abs(links) @ abs(links).T)
+    norms = np.sqrt(np.bincount(edge, lengths**2))[edge]
+    stretches = sparse.csr_matrix((lengths / np.where(norms, norms, 1), (range(edge.size), edge)))
+    spared = sparse.diags(1 - np.bincount(edge) ** -0.5)
+    return links - stretches @ spared @ (stretches.T @ links)
 
 
 def require_visible_load(settings: Settings) -> None:

@@ -1,12 +1,16 @@
 """From measured points to a `Problem`."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
 from vbhelpers.arrays import Matrix, Vector
 from vbhelpers.errors import InputError
 from vbhelpers.files.field import DisplacementField
+from vbhelpers.forward import ElasticModel
+from vbhelpers.forward.conditions import SIDES
 from vbhelpers.measurements import cleaning
 from vbhelpers.measurements._resampling import coarse_nodes
 from vbhelpers.measurements.meshing import Grid, _grid_for
@@ -71,10 +75,12 @@ def prepare(field: DisplacementField, settings: Settings | None = None) -> Speci
         notes.append(f"Left out {np.sum(~on_mesh)} points that lie outside the mesh.")
     planes = cleaning.local_planes(points / outline.spacing, displacements)
     misses = displacements - planes.values
+    problem = pose(grid, outline, settings, points, displacements, misses)
+    notes += _assumptions(grid, settings, problem)
     return Specimen(
         field,
         settings,
-        pose(grid, outline, settings, points, displacements, misses),
+        problem,
         grid,
         points[on_mesh],
         outline.spacing,
@@ -85,6 +91,24 @@ def prepare(field: DisplacementField, settings: Settings | None = None) -> Speci
         float(np.mean(~on_mesh)),
         tuple(notes),
     )
+
+
+def _assumptions(grid: Grid, settings: Settings, problem: Problem) -> Iterator[str]:
+    """Yield what the model takes for granted, though neither the user nor the data said so."""
+    if holes := np.sum(ndimage.binary_fill_holes(grid.inside) & ~grid.inside):
+        yield f"Left a hole in the mesh where points are missing ({holes} of its cells)."
+    assert isinstance(problem.model, ElasticModel)
+    kinds, held = settings.edges(), problem.model.fixed
+    loose = [
+        side
+        for side, nodes in grid.sides().items()
+        if kinds.get(side) == "measured" and not np.isin(2 * nodes + SIDES[side][0], held).all()
+    ]
+    if loose:
+        yield (
+            f"Assumed that nothing pushes on the {' or the '.join(loose)} edge, since the motion "
+            "across it was not measured well enough to tell."
+        )
 
 
 def _with_components(settings: Settings, field: DisplacementField, notes: list[str]) -> Settings:
