@@ -17,6 +17,9 @@ LEAST_STEP = float(np.log(1.1))  # a smaller contrast is within what a wrong mod
 BLOCK = np.ones((2, 2), bool)  # a region holds at least this, so a line of mixed cells is none
 AROUND = np.ones((3, 3), bool)
 SURROUNDINGS = 3  # the width in cells of the band that a region is compared with
+# The posterior takes the outline as found, and so is too sure of the contrast. On phantoms, an
+# interval that is this many times as wide held the truth 25 times in 26.
+OUTLINE_DOUBT = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +67,7 @@ def find_regions(grid: Grid, posterior: LayeredPosterior) -> tuple[Region, ...]:
             continue
         weights = (core / core.sum() - band / band.sum())[grid.inside]
         step, reach = _difference(posterior, weights)
+        reach *= OUTLINE_DOUBT
         of_edges, doubt = _difference(edges, weights)
         if abs(of_edges) > doubt and np.sign(of_edges) * step > max(reach, LEAST_STEP):
             elements = cells[grid.inside]
