@@ -18,7 +18,7 @@ SECTIONS = {  # each with the text that takes its place
 }
 PARAGRAPH_OF_ADVICE = re.compile(r"not attempted yet|calls `use`|whose function it ran")
 ADVICE = re.compile(
-    r"Shift\+Enter|[Dd]ouble-click|\*Your answer|cell runs by itself|`use`|`my_pieces`"
+    r"Shift\+Enter|[Dd]ouble-click|\*Your answer|needs no other cell|`use`|`my_pieces`"
     r"|You get your own functions|takes a few seconds|Each new setting needs|Undo each change"
 )
 ADVICE_TO_THE_END = re.compile(r"Run All")  # the rest of its paragraph elaborates on it

@@ -84,11 +84,14 @@ def _unexplained(specimen: Specimen, verdict: Verdict) -> Iterator[str]:
     if verdict is Verdict.ONLY_NOISE:
         yield "The deformation barely stands out from the noise, so a flat map means nothing."
         return
-    clamped = "fixed" in specimen.settings.edges().values()
+    kinds = set(specimen.settings.edges().values())
+    causes = "Likely causes are"
+    if kinds != {"measured"}:
+        clamp = ", and that no rigid motion or rotation moves a fixed one" * ("fixed" in kinds)
+        causes = f"First check the edges that you described{clamp}. Other likely causes are"
     yield (
-        "No static model explains the data, so do not trust this map. Likely causes are waves and "
-        "motion out of the plane. Check also the columns, the edges, the plane and the Poisson "
-        "ratio" + (", and that no rigid motion or rotation moves a fixed edge." if clamped else ".")
+        f"No static model explains the data, so do not trust this map. {causes} waves and motion "
+        "out of the plane. Check also the columns, the plane and the Poisson ratio."
     )
 
 

@@ -139,16 +139,19 @@ class StiffnessMap:
         elif self.specimen.settings.prior == "sharp":
             lines[-1] += " The sharp prior then lowered it to the paper's."
         if self.specimen.settings.estimates_poisson:
-            lines.append("Poisson ratio: {:.2f}, from {:.2f} to {:.2f}.".format(*self.poisson))
+            digits = 2 if np.ptp(self.poisson) >= 0.02 else 3  # so that the two ends differ
+            ratio, low, high = (f"{value:.{digits}f}" for value in self.poisson)
+            lines.append(f"Poisson ratio: {ratio}, from {low} to {high}.")
         stiffer, softer = np.mean(self.credible > 0), np.mean(self.credible < 0)
         return [*lines, f"Credibly stiffer than the median: {stiffer:.0%}; softer: {softer:.0%}."]
 
     def describe(self) -> str:
         """Return a few lines that say what was found."""
+        median = np.median(self.stiffness)
         scale = (
             "relative: no force is known, so their geometric mean is set to 1"
             if self.relative
-            else "absolute, in the unit of the traction"
+            else f"absolute, in the unit of the traction, with a median of {median:.3g}"
         )
         lines = [*self.specimen.notes, f"The moduli are {scale}.", *self.findings()]
         if self.layers:

@@ -13,11 +13,10 @@ from scipy.spatial import KDTree
 from vbhelpers.arrays import Matrix, Vector
 from vbhelpers.measurements import Specimen, StiffnessMap
 from vbhelpers.measurements.fitting import TREND
+from vbhelpers.measurements.specimen import _removes_rigid_motion
 
 LINE = 0.175  # inches, for a line of text above or below the panels
-FEW = (
-    4  # intervals between ticks, at most: making the ticks is most of the time that a report takes
-)
+FEW = 4  # intervals between ticks, at most: making ticks is most of the time that a report takes
 MOST_REGIONS = 8  # which leaves the page to the maps
 
 
@@ -37,12 +36,13 @@ def report(result: StiffnessMap, figure: Figure | None = None) -> Figure:
     axes = figure.subplots(2, columns, sharex=True, sharey=True)
     axes[0, 0].locator_params(nbins=FEW)
     data, residual = specimen.by_point(specimen.problem.data), result.residual
+    label = unit + ", less rigid motion" * _removes_rigid_motion(specimen.settings)
     for row, name in enumerate(["ux", "uy"]):
         if name not in result.noise:
             axes[row, 0].set(title=f"{name} is not used", facecolor="0.85")
             axes[row, -1].set_axis_off()
             continue
-        _points(axes[row, 0], specimen, data[:, row], f"Data, {name}", unit, cmap="cividis")
+        _points(axes[row, 0], specimen, data[:, row], f"Data, {name}", label, cmap="cividis")
         reach = np.quantile(np.abs(residual[:, row]), 0.995)
         colours = {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}
         _points(axes[row, -1], specimen, residual[:, row], f"Residual, {name}", unit, **colours)
@@ -97,7 +97,8 @@ def _moduli(axes: Axes, specimen: Specimen, values: Vector, title: str, label: s
     low, high = np.quantile(values, [0.005, 0.995])
     widen = np.sqrt(max(1, 2 * low / high))  # so that a flat map looks flat
     bar = _cells(axes, specimen, values, title, label, norm=LogNorm(low / widen, high * widen))
-    steps = (1, 2, 5) if high > 12 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)
+    steps: tuple[float, ...] = (1, 2, 5) if high > 12 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)
+    steps += (1.2,) * int(widen > 1)  # or a flat map would have no tick above 1
     bar.ax.yaxis.set(major_locator=LogLocator(subs=steps), minor_locator=NullLocator())
     bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
 

@@ -120,7 +120,7 @@ def test_every_worked_solution_earns_its_mark(path, monkeypatch):
             function.__module__ = "__main__"
             marks.mark(task.label, task.function, {task.function: function})
             borrowed = {task.function: find_exercise(task.label).reference}
-            with pytest.raises(AssertionError, match="of its own"):
+            with pytest.raises(AssertionError, match="not attempted, or not right"):
                 marks.mark(task.label, task.function, borrowed)
 
 
