@@ -132,3 +132,18 @@ def test_lines_that_a_spreadsheet_saved_as_one_cell_each(save):
 def test_a_column_without_a_heading(tmp_path):
     rows = [list(GRIDS), *np.c_[VALUES, np.hypot(U, V).ravel()].tolist()]
     assert_holds(read(workbook(tmp_path / "field.xlsx", {"Data": rows})))
+
+
+def test_single_precision_loses_neither_a_missing_value_nor_digits(save):
+    marked = {"u": np.where(BAD, -999.9, U).astype("f4")}
+    assert_holds(read(save(GRIDS | marked, "h5", {"u": {"missing_value": -999.9}})), GOOD, 1e-7)
+    packing = {"u": {"scale_factor": np.float32(2**-16), "add_offset": np.float32(1000)}}
+    field = read(save(GRIDS | {"u": (X / 2).astype("i2")}, "h5", packing))
+    assert np.array_equal(field.displacements[:, 0], 1000 + field.points[:, 0] / 2**17)
+
+
+@pytest.mark.parametrize("cell", ["1 2", "1'2.5"])
+def test_a_separator_that_marks_no_thousands_is_refused(save, cell):
+    path = save(GRIDS | {"u": np.where(BAD, np.nan, U)}, "csv")
+    path.write_text(path.read_text().replace("nan", cell))
+    offers(path, "not a number")
