@@ -95,7 +95,8 @@ def test_flows_that_mark_their_unknown_points(save):
 
 def test_a_flow_whose_file_name_looks_like_a_component(tmp_path):
     np.save(tmp_path / "flow_v2.npy", np.dstack([U, V]))
-    assert_holds(read(tmp_path / "flow_v2.npy", "--spacing 2"))
+    (option,) = offers(tmp_path / "flow_v2.npy", "ambiguous", "--spacing 2")
+    assert_holds(read(tmp_path / "flow_v2.npy", f"--spacing 2 {option}"))
 
 
 @pytest.mark.parametrize("moved", [VALUES[:, 2:].ravel(), np.c_[NUMBERS, VALUES[:, 2:]]])
@@ -147,3 +148,24 @@ def test_a_separator_that_marks_no_thousands_is_refused(save, cell):
     path = save(GRIDS | {"u": np.where(BAD, np.nan, U)}, "csv")
     path.write_text(path.read_text().replace("nan", cell))
     offers(path, "not a number")
+
+
+@pytest.mark.parametrize("title", ["M", "in", "indent_50_um", "disp_50_um", "Data_in"])
+def test_a_title_that_only_looks_like_a_unit(save, tmp_path, title):
+    arrays = {"x_mm": X, "y_mm": Y, "u": U, "v": V}
+    assert_holds(read(save({title: arrays}, "mat")))
+    assert_holds(read(workbook(tmp_path / "a.xlsx", {title: [list(arrays), *VALUES.tolist()]})))
+
+
+def test_the_units_of_other_things_change_nothing(save, tmp_path):
+    table = [["x_mm", "y_mm", "u", "v", "depth_unit"], *([*row, "um"] for row in VALUES.tolist())]
+    assert_holds(read(workbook(tmp_path / "a.xlsx", {"Data": table})))
+    attributes = {"/": {"units": "mm", "history": "converted units from px"}}
+    attributes |= {name: {"unit_system": "SI", "unitSI": 1.0} for name in "uv"}
+    assert_holds(read(save(GRIDS, "h5", attributes)))
+
+
+def test_whole_sorted_positions_are_no_node_numbers(save):
+    points = np.column_stack([7 * NUMBERS, Y.ravel(), 0 * NUMBERS])
+    field = read(save({"points": points, "displacements": VALUES[:, 2:]}))
+    assert field.points[:, 0].max() == points[:, 0].max()

@@ -51,3 +51,10 @@ def test_a_slice_in_another_plane_is_offered_its_columns(save, header, normal, p
     path = save(dict(zip(header.split(), positions + displacements, strict=True)), "csv")
     (option,) = offers(path, f"in the {plane} plane")
     assert_holds(read(path, option))
+
+
+@pytest.mark.parametrize("depth", [300 + 2 * NOISE[0], 1e4 * Y, Y + 2])
+def test_a_column_named_depth_beside_a_grid(save, depth):
+    field = read(save(GRIDS | {"depth": depth}, "csv"))
+    assert_holds(field)
+    assert not field.notes

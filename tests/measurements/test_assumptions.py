@@ -17,13 +17,13 @@ def notes(points=POINTS, displacements=PRESSED, **options):
 
 def test_sides_that_are_taken_as_free_are_named():
     assert not notes()
-    assert "nothing pushes on the left or the right edge" in notes(components="y")
+    assert "nothing pushes on the left and right edges" in notes(components="y")
     assert "nothing pushes on the right edge" in notes(components="y", left="free")
 
 
 def test_a_hole_is_noted():
     kept = np.abs(POINTS - 10).max(axis=1) > 1.5
-    assert "Left a hole" in notes(POINTS[kept], PRESSED[kept])
+    assert "out as a hole" in notes(POINTS[kept], PRESSED[kept])
 
 
 def test_an_edge_that_slides_costs_as_much_as_a_single_step():

@@ -34,7 +34,10 @@ def mark(label: str, name: str, notebook: dict[str, Any]) -> None:
 
 def _fault(exercise: Exercise, answer: Any) -> str | None:
     if getattr(answer, "__module__", None) != "__main__":
-        return "the task is not attempted, or not right yet. See the output of the cell above."
+        return (
+            "the task is not attempted, or not right yet, so this notebook has no answer of its "
+            "own to mark. See the output of the cell above."
+        )
     if (verdict := exercise.judge(answer)).status != "correct":
         return verdict.message
     if _borrows(exercise, answer):

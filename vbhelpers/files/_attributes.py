@@ -31,7 +31,8 @@ def unit_of(attributes: Mapping[str, Any], exactly: bool = False) -> str:
     units = texts("units?")
     if not units and not exactly:
         described = [length_unit(split_name(text)[1]) for text in texts("long_name|description")]
-        units = texts(r"(?!time|[xyz][_ ]).*(unit|uom).*") or described
+        like = r"(?!time|[xyz][_ ]).*(uom|units?_?(name|symbol|string|label|of_?measure)?)"
+        units = texts(like) or described
     # NetCDF writes 1 for a pure number.
     return " and ".join(sorted({length_unit(unit) or unit for unit in units} - {"", "1"}))
 
@@ -43,7 +44,7 @@ def unapplied(name: str, attributes: Mapping[str, Any], is_table: bool = False) 
     for key in attributes:
         word = key.lower().replace("_", "")
         is_shift = re.search("offset|intercept", word)
-        is_factor = re.search("scal(e|ing)|factor|slope|gain|multiplier", word)
+        is_factor = re.search("scal(e|ing)|factor|slope|gain|multiplier|unitsi", word)
         if (is_shift or is_factor) and word not in applied:
             values = strings(attributes[key])
             if set(values) - ({"0", "0.0"} if is_shift else {"1", "1.0"}):

@@ -13,6 +13,7 @@ from vbhelpers.files.names import METRES, role, roles, split_name, words_of
 FLAT = 0.2  # depth over width: a tilt of 11°, which shortens the surface by 2%
 THICK = 0.25  # of a patch's radius. Scattered nodes of a solid give more, a noisy surface far less.
 LAYERS = 1.5  # depths at each x and y: a solid has two or more, and a crack adds only a few
+GRID_GAPS = 4  # a grid with lost points has at most so many crossings for each point that is left
 EDGE_ON = 1e-3  # width over depth of a flat slice that is seen from its side
 
 
@@ -37,7 +38,8 @@ def surface_notes(table: Table, points: Matrix) -> list[str]:
         rows = np.column_stack([points, depths * (own / wanted if own and wanted else 1)])
         rows = np.unique(rows[is_real(rows).all(axis=1)], axis=0)
         spans = np.ptp(rows, axis=0) if len(rows) else np.zeros(3)
-        if spans[:2].min() < EDGE_ON * spans[2]:
+        is_axis = found[name] == third  # a "depth" may as well be y again, in another form
+        if is_axis and spans[:2].min() < EDGE_ON * np.median(spans):
             axes = sorted([found[plane[spans[:2].argmax()]] or "x", third])
             by_role = {found[one]: number for number, one in enumerate(table.names, 1)}
             option = ",".join(str(by_role.get(u + axis, "-")) for u in ("", "u") for axis in axes)
@@ -48,10 +50,9 @@ def surface_notes(table: Table, points: Matrix) -> list[str]:
             raise InputError(
                 f'The points fill a volume, not a surface: "{name}" differs between neighbours, so '
                 "they are not in one x-y plane. Export one slice that holds the load, for example "
-                f'with ParaView\'s Slice filter, or keep only the rows near one value of "{name}". '
-                "Name the axes of the slice with --columns if they are not x and y."
+                f'with ParaView\'s Slice filter, or keep only the rows near one value of "{name}".'
             )
-        if spans[2] > FLAT * spans[:2].min():
+        if is_axis and spans[2] > FLAT * spans[:2].min():
             return [f'"{name}" was ignored, but the surface is far from flat in the x-y plane.']
     return []
 
@@ -60,7 +61,9 @@ def _is_volume(points: Matrix, depths: Matrix) -> bool:
     """Say whether the depths are no smooth function of x and y, as those of a surface would be."""
     if len(points) > LAYERS * len(np.unique(points, axis=0)):
         return True
-    if len(points) <= PATCH:
+    # The nodes of a solid do not fall on a grid one by one, so noise on a grid is no volume.
+    lines = [len(np.unique(along)) for along in points.T]
+    if len(points) <= PATCH or np.prod(lines) < GRID_GAPS * len(points):
         return False
     radii, _ = KDTree(points).query(points[:: len(points) // SAMPLE + 1], k=[PATCH])
     return bool(np.median(roughness(points, depths)) > THICK * np.median(radii))

@@ -70,7 +70,7 @@ def _unnumbered(array: Array, notes: list[str]) -> Array:
     if len(array.shape) != 2 or array.shape[1] - 1 not in COMPONENTS:
         return array
     first, rest = array.load()[:, 0], array.load()[:, 1:]
-    if (first % 1).any() or not (np.diff(first) > 0).all():
+    if (first % 1).any() or np.diff(first).min() < 1 or np.median(np.diff(first)) != 1:
         return array
     notes.append(f'Took the first column of "{array.name}" for the numbers of the nodes.')
     return array._replace(shape=rest.shape, load=lambda: rest)

@@ -26,7 +26,7 @@ from vbhelpers.files.columns import (
 from vbhelpers.files.containers import UNREAD, Array, Contents, list_contents
 from vbhelpers.files.lost import marker_kind
 from vbhelpers.files.matrices import NO_DIRECTION, grid_positions
-from vbhelpers.files.names import has_direction, is_deformed, length_unit, role, split_name
+from vbhelpers.files.names import has_direction, is_deformed, role, split_name, unit_of_title
 from vbhelpers.files.tables import MAX_ROWS
 
 MAX_UNPACKED_BYTES = 500_000_000  # leaves room for the fit on a laptop
@@ -64,8 +64,7 @@ def read_archive(
         raise InputError(" ".join(dict.fromkeys([*skipped, str(error)]))) from error.__cause__
     # The struct or group that holds a unit may say what it is the unit of.
     titles = [(" ".join(steps.unlabelled(p).split(".")[-2:]), texts) for p, texts in contents.texts]
-    lines = [f"{title}: {' '.join(texts)}" for title, texts in titles]
-    remarks = [line for line in lines if "unit" in line.lower()]
+    remarks = [f"{title}: {' '.join(texts)}" for title, texts in titles if "unit" in title.lower()]
     return replace(table, remarks=[*table.remarks, *remarks], notes=(*table.notes, *skipped))
 
 
@@ -78,8 +77,7 @@ def _table(contents: Contents, request: Request, habit: int) -> Table:
     paths, notes = steps.among_names([array.name for array in arrays], wanted, request.step)
     arrays = shortened([a._replace(name=p) for a, p in zip(arrays, paths, strict=True) if p])
     arrays, stepped = _with_rows_along_x(arrays), bool(notes)
-    masks = [array.name for array in arrays if marker_kind(array.name, [])]
-    data = [array for array in arrays if array.name not in masks]
+    data = [array for array in arrays if not marker_kind(array.name, [])]
     if len(data) == 1 and not re.search(r":\d", str(wanted)):
         (lone,) = data
         if spacing is None and len(arrays) == 1 and len(lone.shape) == 2:
@@ -91,9 +89,13 @@ def _table(contents: Contents, request: Request, habit: int) -> Table:
                 cure = "Give --spacing, or name its columns with --columns NAME:1,NAME:2,…"
                 raise InputError(f'"{lone.name}" {lone.shape} has no positions. {cure}')
             axis = component_axis(lone.shape) if len(lone.shape) > 2 else None
-            # Two or three entries on the last axis are no grid, but MATLAB may count steps there.
-            if axis is not None and (not request.component or axis == -1 != habit):
+            if axis is not None and not request.component:
                 wanted = lone.name
+            elif axis == -1 and habit == 0:  # only MATLAB counts steps along the last axis
+                raise InputError(
+                    f'The last axis of "{lone.name}" {lone.shape} is ambiguous. Give --columns '
+                    f"{lone.name} if it holds ux and uy, or else save load steps on the first axis."
+                )
             elif request.component:
                 unit = lone.unit or split_name(lone.name)[1]
                 arrays[arrays.index(lone)] = lone._replace(name=request.component, unit=unit)
@@ -152,8 +154,9 @@ def _table(contents: Contents, request: Request, habit: int) -> Table:
     # An array of another shape, or on the deformed grid, says nothing about these points.
     fits = [a.shape in (shape, moved[0].shape) and not is_deformed(a.name) for a in arrays]
     names = [_label(a) if fits[i] or i in chosen else "" for i, a in enumerate(arrays)]
-    if masks and not any(marker_kind(name, []) for name in names):
-        notes.append(f'"{masks[0]}" was not used: its shape is not that of the field.')
+    unfit = [a.name for a, name in zip(arrays, names, strict=True) if not name]
+    unused = [name for name in unfit if marker_kind(name, []) in ("status", "valid", "invalid")]
+    notes += [f'"{name}" was not used: its shape is not that of the field.' for name in unused[:1]]
     codes = [i for i, array in enumerate(arrays) if array.shape == shape and fits[i]]
     notes, stepped = notes + assumed, stepped or axis is not None
     return Table(names, numbers, notes=tuple(notes), codes=codes, chosen=chosen, stepped=stepped)
@@ -186,7 +189,7 @@ def shortened(arrays: list[Array]) -> list[Array]:
         parent = "".join(parents[-1:])
         if parent and role(last) in ("x", "y", "z") and role(f"{parent} {last}").startswith("u"):
             last = f"{parent}.{last}"
-        inherited = "" if split_name(last)[1] else length_unit(split_name(parent)[1])
+        inherited = "" if split_name(last)[1] else unit_of_title(parent)
         array = array._replace(unit=array.unit or inherited)
         is_needed = count[last] > 1 or is_deformed(parent) or parent.startswith("roi")
         short.append(array if is_needed else array._replace(name=last))

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import struct
 import warnings
 import zipfile
@@ -251,8 +252,13 @@ def _list_netcdf(contents: Contents, content: bytes) -> None:
 
 def _list_units(contents: Contents, name: str, attributes: Mapping[str, Any]) -> None:
     """List the attributes that state the units of a whole file, group or table."""
-    keys = [key for key in attributes if "unit" in f"{key} {attributes[key]}".lower()]
-    contents.texts += [(f"{name}.{key}", strings(attributes[key])) for key in keys]
+    for key in attributes:
+        if "unit" in key.lower():
+            contents.texts.append((f"{name}.{key}", strings(attributes[key])))
+        elif "meta" in key.lower():  # metadata are often JSON
+            text = " ".join(strings(attributes[key]))
+            entries = re.findall(r'(?i)"(\w*unit\w*)": *"([^"]*)"', text)
+            contents.texts += [(f"{name}.{inner}", [unit]) for inner, unit in entries]
 
 
 def _list_hdf5(contents: Contents, name: str, node: Any, matlab: bool, seen: set[int]) -> None:
@@ -290,7 +296,7 @@ def _list_hdf5(contents: Contents, name: str, node: Any, matlab: bool, seen: set
         contents.offer(name, node.shape[::-1], node.nbytes, lambda: node[()].T)
     else:
         fill = () if node.fillvalue in (0, 1) else node.fillvalue  # those are usual values
-        headers = [key for key in node.attrs if "column" in key.lower()]  # of an array as a table
+        headers = [key for key in node.attrs if re.fullmatch("(?i)columns|col(umn)?_?names", key)]
         contents.texts += [(name, strings(node.attrs[key])) for key in headers]
         unit = unit_of(node.attrs)
         if not unit and node.parent != node.file:  # a group's unit holds for its members

@@ -36,8 +36,7 @@ _MARKERS = {
     "invalid": "(is|mask)?(invalid|lost|bad|masked|outlier|failed)(flag|mask|points|pixels)?|flags",
     "highest": "returnstatus",  # 2 has converged and 1 ran out of steps, if there is a 2
     "one": "vectortype|typevector(original|filtered)?",  # 0 is masked and 2 interpolated
-    "status": r"roi|bw|inside|occlusion|mask\w*"
-    r"|\w*(mask|flag|status|state|(error|exit|return)code)",
+    "status": r"roi|mask\w*|\w*(mask|flag|status|state|(error|exit|return)code)",
     "correlation": "z?ncc|czncc|quality|confidence",
     "cost": "c?z?nssd",
     "score": r"\w*([ck]orrelation|corrcoef)\w*|(peak|max|x)?corr(coeff?(icient)?|peak)?|cc|rho",

@@ -21,8 +21,7 @@ _TIME = "[mµμu]?s|sec|second|min|h|с"
 _SPEED = rf"(?:{_LENGTH})(?:(?: ?/ ?|_|[ _]per[ _])(?:{_TIME})|[ .·*]?(?:{_TIME})(?:\^?-1|⁻¹))"
 # These are recognised only so that they are not passed over as if no unit had been given.
 FOREIGN_UNITS = (
-    "mils?|thou|ft|feet|foot|[dkp]m|å|angstroms?|[uµμ]in|wavelengths?|lambda|rad|radians?"
-    "|samples|lines"
+    "mils?|thou|ft|feet|foot|[dkp]m|å|angstroms?|[uµμ]in|wavelengths?|rad|radians?|samples|lines"
 )
 # A unit is a word of its own. It keeps a factor or a divisor, and "in" is none before a word.
 _UNIT = re.compile(
@@ -80,6 +79,13 @@ def split_name(name: str) -> tuple[list[str], str]:
         return split_name(name.replace(other[0], " "))[0], unit.strip(" -")
     words = re.findall(r"[^\W\d_]+|\d+|%", _UNIT.sub(" ", text))
     return words, " and ".join(dict.fromkeys(length_unit(unit) or unit for unit in units))
+
+
+def unit_of_title(title: str) -> str:
+    """Return the unit in the name of a struct or sheet: "disp_um" has one, and "M" has none."""
+    words, unit = split_name(title)
+    is_measure = any(map(str.isdecimal, words))  # as in "disp_50_um"
+    return length_unit(unit) if (is_motion(title) or is_place(title)) and not is_measure else ""
 
 
 def words_of(name: str) -> list[str]:

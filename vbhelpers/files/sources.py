@@ -16,7 +16,7 @@ from vbhelpers.files.columns import Chosen, Length, Request, Table, choose, refu
 from vbhelpers.files.formats import kind_of
 from vbhelpers.files.lost import marker_kind
 from vbhelpers.files.matrices import NO_POSITIONS, component_name, read_matrix
-from vbhelpers.files.names import is_motion, role
+from vbhelpers.files.names import is_motion, role, unit_of_title
 from vbhelpers.files.tables import read_text
 from vbhelpers.files.workbooks import read_sheets
 
@@ -49,7 +49,8 @@ def _from_sheets(sheets: dict[str, bytes], path: Path, request: Request) -> Tabl
     for title, text in sorted(sheets.items(), key=lambda item: -len(item[1])):
         try:
             table = _from_text(text, title if component_name(title) else path.stem, request)
-            tables[title] = replace(table, remarks=[*table.remarks, title])  # it may give a unit
+            stated = [title] if unit_of_title(title) else []
+            tables[title] = replace(table, remarks=[*table.remarks, *stated])
         except InputError as error:
             errors[title] = InputError(f'Sheet "{title}": {error}')
     if not tables:

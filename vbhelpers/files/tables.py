@@ -28,6 +28,7 @@ _COMMENT = re.compile(r'\s*"?(#+|%+|!+|//+|\*\*+) *')
 _STUMP = re.compile(r"[-+]?[\d.,]*([eE][-+]?\d*)?")  # the start of a number
 _SUMMARY = re.compile(r"(mean|average|median|min|max|sum|total|std|mittelwert)[a-z .]*:?", re.I)
 _STEP_TITLE = re.compile(rf"\W*({STEP_WORDS}|time|t)\W*\d", re.I)
+_UNIT_COLUMN = re.compile(r"(?i)((disp|pos|coord|length)[a-z]*[ _]?)?units?")
 _ONE_CELL = re.compile(r'^"((?:[^"\n]|"")*)"$', re.M)
 _VARIABLES = re.compile(r'(?i)\bvariables\s*=\s*((?:"[^"\n]*"[,\s]*)+)')
 
@@ -79,7 +80,9 @@ def read_text(content: bytes) -> Table:
         return cells.to_numbers(chosen, line_numbers).reshape(len(body), -1)
 
     sample = [split(row) for row in body[:: len(body) // cells.SAMPLE + 1]]
-    stated = [f"{name}: {sample[0][i]}" for i, name in enumerate(names) if "unit" in name.lower()]
+    stated = [
+        f"{name}: {sample[0][i]}" for i, name in enumerate(names) if _UNIT_COLUMN.fullmatch(name)
+    ]
     sizes = list(map(len, blocks))
     beside = {body[0].number - 1, body[-1].number + 1}
     left_out = [row for row in remarks if row.is_labelled and row.number in beside]

@@ -4,6 +4,7 @@ Such data hold the kinks of that mesh and no noise, and a finer map goes wild to
 """
 
 import numpy as np
+from scipy import ndimage
 
 from vbhelpers.files.field import DisplacementField
 from vbhelpers.measurements.cleaning import _last_digit
@@ -11,10 +12,8 @@ from vbhelpers.measurements.outline import _is_grid, _shares
 
 SUDDEN = 300  # a bend this many times the next one is a kink; noise gives one in about 250 points
 KINKED = 0.05  # the share of kinks along both axes; the few of a layered body run along one
-# A cell of the coarse mesh bends about this many points of a row: two if it is a quadrilateral, and
-# four if it is a pair of triangles.
-BENT_IN_A_CELL = 3
 ROUNDING = 2  # last digits, by which rounding alone can bend a straight run
+LONG_RUN = 0.75  # the quantile of the straight runs that spans a cell; a diagonal cuts others short
 FEWEST_NODES = 100  # a map needs about this many, however coarse the mesh was
 
 
@@ -33,11 +32,14 @@ def coarse_nodes(field: DisplacementField) -> int | None:
     image[places] = values
     # Values are rounded, so nothing is known to be straighter than their last digit.
     least = max(_last_digit(values), float(np.spacing(np.float32(np.abs(values).max()))))
-    nodes = float(len(values))
+    nodes = float(image.size)
     for rows in image, image.T:
         bends = np.maximum(np.abs(np.diff(rows, 2)), least)
         changes = np.abs(np.diff(np.log(bends)))
         if np.sum(changes > np.log(SUDDEN)) <= KINKED * np.isfinite(changes).sum():
             return None
-        nodes *= np.sum(bends > ROUNDING * least) / np.isfinite(bends).sum() / BENT_IN_A_CELL
+        runs = ndimage.label(bends <= ROUNDING * least, [[0, 0, 0], [1, 1, 1], [0, 0, 0]])[0]
+        lengths = np.bincount(runs.ravel())[1:]
+        if lengths.size:  # a run of n points that do not bend has two more at its ends
+            nodes /= 2 + np.quantile(lengths, LONG_RUN)
     return max(round(nodes), FEWEST_NODES)

@@ -19,11 +19,12 @@ from vbhelpers.errors import ForwardSolveError
 from vbhelpers.forward import ElasticModel, LinearElastic, Prescribed, element_centres
 from vbhelpers.inference.full import FullPosterior
 from vbhelpers.measurements.cleaning import local_planes, neighbour_correlation
+from vbhelpers.measurements.noise import WHITE
 from vbhelpers.measurements.specimen import Specimen
 
 # The share of the motion that the edges may leave unexplained, apart from white noise. Lumps and
-# layers of high contrast leave up to 0.22, and waves shorter than the specimen about 0.3 or more.
-MOST_UNDRIVEN = 0.25
+# layers of high contrast seldom leave more, and waves shorter than the specimen seldom leave less.
+MOST_UNDRIVEN = 0.3
 MOST_NOISE = 0.45  # of the motion; with more, even a large lump leaves the map flat
 SMOOTHEST_NOISE = 2.3  # times its own roughness; noise that is blurred over three points has 2
 HARMLESS = 0.03  # of the motion: the flaws of good, real measurements leave a residual this large
@@ -48,8 +49,9 @@ def judge(specimen: Specimen, posterior: FullPosterior, poisson: float, stds: Ve
     motion, undriven = data - data.mean(axis=0), (data - driven) / stds
     share = np.linalg.norm(undriven) / np.linalg.norm(motion / stds)
     # Neighbours share a pattern but not white noise, so their correlation is the pattern's part.
-    pattern = share**2 * neighbour_correlation(specimen.points / specimen.spacing, undriven)
-    if pattern > MOST_UNDRIVEN**2 or not _is_noise(specimen, motion, residual):
+    part = neighbour_correlation(specimen.points / specimen.spacing, undriven)
+    is_pattern = part > WHITE and part * share**2 > MOST_UNDRIVEN**2
+    if is_pattern or not _is_noise(specimen, motion, residual):
         return Verdict.NOT_STATIC
     return Verdict.ONLY_NOISE if share > MOST_NOISE else Verdict.EXPLAINED
 

@@ -20,6 +20,7 @@ from vbhelpers.measurements.settings import COMPONENTS, Settings
 from vbhelpers.problem import Problem
 
 MOST_POINTS = 60_000  # more are averaged down to about this many
+FINER = 10  # points for each node of a coarse mesh; with fewer, its kinks do little harm
 PEAK = 0.95  # the quantile that stands for the largest strain, which a few noisy points would set
 
 
@@ -96,7 +97,7 @@ def prepare(field: DisplacementField, settings: Settings | None = None) -> Speci
 def _assumptions(grid: Grid, settings: Settings, problem: Problem) -> Iterator[str]:
     """Yield what the model takes for granted, though neither the user nor the data said so."""
     if holes := np.sum(ndimage.binary_fill_holes(grid.inside) & ~grid.inside):
-        yield f"Left a hole in the mesh where points are missing ({holes} of its cells)."
+        yield f"Left {holes} cell{'s' * int(holes > 1)} out as a hole, where points are missing."
     assert isinstance(problem.model, ElasticModel)
     kinds, held = settings.edges(), problem.model.fixed
     loose = [
@@ -105,10 +106,8 @@ def _assumptions(grid: Grid, settings: Settings, problem: Problem) -> Iterator[s
         if kinds.get(side) == "measured" and not np.isin(2 * nodes + SIDES[side][0], held).all()
     ]
     if loose:
-        yield (
-            f"Assumed that nothing pushes on the {' or the '.join(loose)} edge, since the motion "
-            "across it was not measured well enough to tell."
-        )
+        edges = " and ".join(loose) + " edge" + "s" * (len(loose) > 1)
+        yield f"Assumed that nothing pushes on the {edges}, since these data cannot tell."
 
 
 def _with_components(settings: Settings, field: DisplacementField, notes: list[str]) -> Settings:
@@ -145,7 +144,7 @@ def _cleaned(
     # Averaging moves the outermost points inwards, and so off any edge that the user has described.
     if settings.elements is None and set(settings.edges().values()) == {"measured"}:
         nodes = coarse_nodes(DisplacementField(points, displacements))
-        if nodes and nodes < len(points):
+        if nodes and FINER * nodes < len(points):
             points, displacements = cleaning.averaged(points, displacements, nodes)
             notes.append(f"Averaged the interpolated data down to {len(points)} points.")
             outline = Outline(points)
