@@ -54,7 +54,7 @@ def layered(seed: int) -> DisplacementField:
 
 def main() -> None:
     rows = []
-    for wavelength in 0.3, 0.6, 1.0, 1.5:
+    for wavelength in 0.3, 0.6, 0.8, 1.0, 1.5:
         cases = enumerate(product(WAVES, (0.01, 0.1, 0.4)), start=round(1000 * wavelength))
         waves = (snapshot(kind, wavelength, noise, seed) for seed, (kind, noise) in cases)
         rows.append([f"Waves of {wavelength} times the side", _warned(waves)])

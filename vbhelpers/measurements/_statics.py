@@ -24,7 +24,7 @@ from vbhelpers.measurements.specimen import Specimen
 
 # The share of the motion that the edges may leave unexplained, apart from white noise. Lumps and
 # layers of high contrast seldom leave more, and waves shorter than the specimen seldom leave less.
-MOST_UNDRIVEN = 0.3
+MOST_UNDRIVEN = 0.28
 MOST_NOISE = 0.45  # of the motion; with more, even a large lump leaves the map flat
 SMOOTHEST_NOISE = 2.3  # times its own roughness; noise that is blurred over three points has 2
 HARMLESS = 0.03  # of the motion: the flaws of good, real measurements leave a residual this large
