@@ -23,7 +23,7 @@ from vbhelpers.measurements.noise import WHITE
 from vbhelpers.measurements.specimen import Specimen
 
 # The share of the motion that the edges may leave unexplained, apart from white noise. Lumps and
-# layers of high contrast seldom leave more, and waves shorter than the specimen seldom leave less.
+# layers of high contrast seldom leave more, and short waves seldom leave less.
 MOST_UNDRIVEN = 0.28
 MOST_NOISE = 0.45  # of the motion; with more, even a large lump leaves the map flat
 SMOOTHEST_NOISE = 2.3  # times its own roughness; noise that is blurred over three points has 2

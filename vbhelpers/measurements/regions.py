@@ -17,8 +17,8 @@ LEAST_STEP = float(np.log(1.1))  # a smaller contrast is within what a wrong mod
 BLOCK = np.ones((2, 2), bool)  # a region holds at least this, so a line of mixed cells is none
 AROUND = np.ones((3, 3), bool)
 SURROUNDINGS = 3  # the width in cells of the band that a region is compared with
-# The posterior takes the outline as found, and so is too sure of the contrast. On phantoms, an
-# interval that is this many times as wide held the truth 25 times in 26.
+# The posterior takes the outline as found, and so is too sure of the contrast.
+# Its interval is widened by this factor, which was chosen on phantoms.
 OUTLINE_DOUBT = 1.5
 
 
