@@ -12,7 +12,6 @@ from copy import copy
 from enum import Enum, auto
 
 import numpy as np
-from skfem import MeshQuad
 
 from vbhelpers.arrays import Matrix, Vector
 from vbhelpers.errors import ForwardSolveError
@@ -28,6 +27,9 @@ MOST_UNDRIVEN = 0.28
 MOST_NOISE = 0.45  # of the motion; with more, even a large lump leaves the map flat
 SMOOTHEST_NOISE = 2.3  # times its own roughness; noise that is blurred over three points has 2
 HARMLESS = 0.03  # of the motion: the flaws of good, real measurements leave a residual this large
+TREND_DEGREE = 3  # a cubic can follow three layers, but not the crests of a wave
+WAVE_DEGREE = 7  # this follows a wave as long as the specimen; a higher one follows noise too
+ENOUGH_POINTS = 200  # on fewer, such a polynomial would follow correlated noise
 
 
 class Verdict(Enum):
@@ -71,15 +73,15 @@ def _driven_by_edges(specimen: Specimen, posterior: FullPosterior, poisson: floa
     driven = ElasticModel(
         model.mesh, law, [Prescribed(rim, *fitted[rim].T)], sensors=model.observation
     )
-    return driven.predict(_trend(model.mesh, posterior.mean))
+    return driven.predict(_polynomial(element_centres(model.mesh), posterior.mean, TREND_DEGREE))
 
 
-def _trend(mesh: MeshQuad, log_moduli: Vector) -> Vector:
-    """Return the closest cubic, which can follow three layers but not the crests of a wave."""
-    centres = element_centres(mesh)
-    x, y = ((centres - centres.mean(axis=0)) / np.ptp(centres, axis=0)).T
-    design = np.column_stack([x**i * y**j for i in range(4) for j in range(4 - i)])
-    return np.asarray(design @ np.linalg.lstsq(design, log_moduli)[0])
+def _polynomial(points: Matrix, values: Matrix, degree: int) -> Matrix:
+    """Return the closest polynomial in x and y, at the points."""
+    x, y = ((points - points.mean(axis=0)) / np.ptp(points, axis=0)).T
+    powers = [(i, j) for i in range(degree + 1) for j in range(degree + 1 - i)]
+    design = np.column_stack([x**i * y**j for i, j in powers])
+    return np.asarray(design @ np.linalg.lstsq(design, values)[0])
 
 
 def _is_noise(specimen: Specimen, motion: Matrix, residual: Matrix) -> bool:
@@ -89,6 +91,10 @@ def _is_noise(specimen: Specimen, motion: Matrix, residual: Matrix) -> bool:
         return True
     misses = motion - local_planes(specimen.points / specimen.spacing, motion).values
     roughness = np.maximum(_rms(misses), specimen.roughness)
+    # A plane takes the bend of a long wave for noise, but one polynomial can follow it.
+    if len(motion) >= ENOUGH_POINTS:
+        curved = _polynomial(specimen.points, motion, WAVE_DEGREE)
+        roughness = np.minimum(roughness, _rms(motion - curved))
     return bool(np.all(_rms(residual) <= np.maximum(allowed, SMOOTHEST_NOISE * roughness)))
 
 
