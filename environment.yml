@@ -9,7 +9,7 @@ dependencies:
   - arviz-stats>=0.8
   - charset-normalizer>=3.3
   - h5py>=3.11
-  - ipywidgets>=8.1
+  - ipywidgets>=8.1.5
   - joblib>=1.4
   - jupyterlab>=4.2
   - matplotlib-base>=3.10.7
