@@ -54,6 +54,13 @@ def test_any_table(path, data, separator, extra, has_header):
     assert is_read_or_refused(path, "\n".join(map(separator.join, rows)).encode())
 
 
+@pytest.mark.parametrize(
+    "content", [b"0,0,0,0\n0,1,0,0\n0,1,0,0\n1,0,0,0", b"0,0,0,0,1e999\n" + b"0,0,0,1e30,\n" * 3]
+)
+def test_tables_with_almost_no_points(path, content):
+    assert is_read_or_refused(path, content)
+
+
 @quick
 @given(st.integers(0, len(CLEAN)), st.integers(0, 30), st.text(max_size=4) | oddities)
 def test_any_edit_of_a_good_table(path, start, length, insert):

@@ -23,7 +23,7 @@ def sheet():
 
 def test_dollars_in_a_unit_are_not_taken_for_mathematics(sheet):
     label = panels_of(*sheet, unit=r"$\nonsense$")["Data, ux"].child_axes[0].get_ylabel()
-    assert label == r"\$\nonsense\$"
+    assert label == r"\$\nonsense\$, less rigid motion"
 
 
 def test_staggered_points_leave_no_false_gaps_and_a_hole_stays_one(sheet):

@@ -126,7 +126,7 @@ def _field(table: Table, request: Request) -> DisplacementField:
     rows, step_notes = steps.among_rows(table, chosen, values, request.step)
     one_step = replace(table, numbers=lambda indices: table.numbers(indices)[rows])
     lost, lost_notes = find_lost(one_step, values[rows], request.keep_all, request.valid)
-    if (count := np.count_nonzero(~lost)) < MIN_POINTS:
+    if (count := len(np.unique(values[rows][~lost], axis=0))) < MIN_POINTS:
         cause = f"Too few valid points: {count} of {len(lost)}, and {MIN_POINTS} are needed."
         cure = "Export a load step with more points"
         has_more = np.sum(~find_lost(one_step, values[rows], keep_all=True)[0]) >= MIN_POINTS

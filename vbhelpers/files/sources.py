@@ -113,7 +113,9 @@ def _check_order(table: Table) -> None:
     width = len(table.names)
     values = table.numbers(range(min(width, 5)))
     values = values[is_real(values[:, :4]).all(axis=1)]
-    spread = np.ptp(values, axis=0) if len(values) else np.zeros(5)
+    spread = (
+        np.ptp(np.where(is_real(values), values, np.nan), axis=0) if len(values) else np.zeros(5)
+    )
     # No column of a matrix stands out, where positions vary far more than displacements.
     if width > 4 and not (spread[:3] > STANDS_OUT * spread[1:4]).any():
         raise InputError(f"{NO_POSITIONS} If it is a table with no header, give --columns.")
